@@ -1,0 +1,1 @@
+"""Subnational population projections by sex and age."""

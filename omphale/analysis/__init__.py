@@ -1,0 +1,1 @@
+"""Backtests, growth decomposition and derived projections."""

@@ -1,0 +1,1 @@
+"""Embedded files: French geography, the synthetic example, built-in scenarios and notices."""

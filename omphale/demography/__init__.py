@@ -1,0 +1,1 @@
+"""The annual step, life tables, age groups, indicators and stable populations."""

@@ -1,0 +1,12 @@
+"""Bounds on input, far above real use. `docs/limits.md` states them."""
+
+FILE_BYTES = 8 * 2**30
+UNPACKED_BYTES = 8 * 2**30
+WORKBOOK_BYTES = 512 * 2**20  # unpacked: a workbook is read whole into memory
+SCENARIO_BYTES = 4 * 2**20
+ZONES = 200_000
+FIRST_YEAR = 1700
+LAST_YEAR = 3200
+HORIZON_YEARS = 1_000
+DRAWS = 100_000
+EXTENDS_DEPTH = 20

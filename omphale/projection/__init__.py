@@ -1,0 +1,1 @@
+"""Scenarios, migration models, calibration and the batch projector."""

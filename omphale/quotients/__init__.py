@@ -1,0 +1,1 @@
+"""Reference quotients of fertility, mortality and net migration."""
