@@ -1,0 +1,1 @@
+"""Insee's own file layouts, recognised by their labels."""
