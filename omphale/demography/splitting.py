@@ -21,7 +21,8 @@ def split_groups(
     table stand in. They are flat until old age, so that the spline is in effect on the cumulated
     counts, and they make the open group decline.
 
-    >>> split_groups(np.array([8.0, 6]), [0, 2], shape=np.array([30.0, 10, 20, 10]), omega=3)
+    >>> nation = np.array([30.0, 10, 20, 10])
+    >>> split_groups(np.array([8.0, 6]), [0, 2], nation, omega=3).round(3)
     array([6., 2., 4., 2.])
     """
     counts, first = np.asarray(counts, dtype=float), np.asarray(starts, dtype=int)
@@ -74,7 +75,7 @@ def _smooth_steps(means: Array, edges: Integers) -> Array:
 
 
 def _edge_values(widths: Array) -> Array:
-    """The matrix `(group, edge)` from the groups' means to a natural spline's slope at the edges."""
+    """The matrix `(group, edge)` from the groups' means to a natural spline's edge slopes."""
     groups = len(widths)
     touches = np.eye(groups + 1, groups) + np.eye(groups + 1, groups, k=-1)
     weighted = touches / widths
