@@ -8,6 +8,7 @@ from types import MappingProxyType
 from typing import NamedTuple
 
 _FOLDER = Path(__file__).parent
+OUTLINES = _FOLDER / "departements.geojson"  # longitude and latitude; the codes are in `zone`
 
 
 class Departement(NamedTuple):
