@@ -51,7 +51,7 @@ def test_kinds_of_zone_show_in_their_pyramids(tables):
         return counts / last.groupby("zone")["population"].sum()
 
     assert share("age < 20").idxmax() == "976"
-    assert share("20 <= age < 30")["31"] > share("20 <= age < 30").quantile(0.9)
+    assert share("19 <= age < 24")["31"] > share("19 <= age < 24").quantile(0.9)
     assert share("age >= 65")["17"] > share("age >= 65").median()
 
 

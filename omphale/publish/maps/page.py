@@ -1,0 +1,59 @@
+"""A map as one offline HTML page, with values on hover and a year slider."""
+
+import base64
+import hashlib
+from pathlib import Path
+
+import jinja2
+import numpy as np
+
+from omphale.publish.maps.content import Content
+
+_FOLDER = Path(__file__).parent
+
+
+def render_page(content: Content) -> str:
+    script, style, template = (
+        (_FOLDER / f"page.{suffix}").read_text("utf-8") for suffix in ("js", "css", "html")
+    )
+    paths = content.layout.svg_paths()
+    years = sorted(content.frames)
+    legend = zip(content.classes.labels(content.lang), content.classes.colours, strict=True)
+    ranks = content.classes.index(content.frame.values)
+    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
+    return environment.from_string(template).render(
+        content=content,
+        words=content.words,
+        years=years,
+        legend=list(legend)[::-1],
+        zones=[
+            (zone, content.name(zone), paths.get(zone), rank)
+            for zone, rank in zip(content.names, ranks, strict=True)
+        ],
+        border=round(float(np.clip(5 / np.sqrt(len(paths)), 0.05, 0.6)), 2),
+        data={
+            "zones": [[zone, content.name(zone)] for zone in content.names],
+            "colours": content.classes.colours,
+            "frames": [_frame(content, year) for year in years],
+            "decimals": content.decimals,
+            "signed": content.signed,
+            "noData": content.words["no_data"],
+        },
+        script=script,
+        style=style,
+        digest=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
+    )
+
+
+def _frame(content: Content, year: int) -> dict[str, object]:
+    """Values are rounded and classed here, so that the page and the pictures agree."""
+    frame = content.frames[year]
+    rounded = [round(value, content.decimals) for value in frame.values.tolist()]
+    return {
+        "year": year,
+        "title": frame.title,
+        "values": [value if np.isfinite(value) else None for value in rounded],
+        "classes": content.classes.index(frame.values).tolist(),
+        "total": content.text(frame.total),
+        "notes": content.notes(year),
+    }

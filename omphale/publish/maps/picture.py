@@ -1,0 +1,200 @@
+"""A map as PNG, SVG or PDF. Lengths are in points, from the top left corner."""
+
+from functools import cache
+from pathlib import Path as FilePath
+from typing import IO, Any
+
+import matplotlib.style
+import numpy as np
+from matplotlib import font_manager
+from matplotlib.axes import Axes
+from matplotlib.collections import PathCollection
+from matplotlib.colors import to_rgb
+from matplotlib.figure import Figure
+from matplotlib.patches import PathPatch, Rectangle
+from matplotlib.path import Path
+from matplotlib.textpath import text_to_path
+from matplotlib.transforms import Affine2D
+from shapely.ops import polylabel
+
+from omphale.publish.maps.content import Content
+from omphale.publish.maps.layout import rings
+from omphale.publish.maps.outlines import Shape
+from omphale.publish.numbers import printable
+
+_WIDTH, _MARGIN, _SIDE, _GUTTER = 640.0, 24.0, 160.0, 14.0
+_INK, _GREY, _RULE, _ALERT = "#1b2430", "#55606e", "#c5cbd3", "#9c3d00"
+_HATCHED: dict[str, Any] = {"facecolor": "white", "edgecolor": "#7b8490", "hatch": "/////"}
+_FEW_ZONES = 30  # up to this many, values are written on the map
+_RANKED = 3
+
+
+def write_picture(content: Content, file: FilePath | IO[bytes], kind: str, dpi: int = 200) -> None:
+    undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(kind, {})
+    metadata = {"Title": printable(content.frame.title), **undated}
+    with matplotlib.style.context(_style(), after_reset=True):
+        draw(content).savefig(file, format=kind, dpi=dpi, metadata=metadata)
+
+
+def draw(content: Content) -> Figure:
+    with matplotlib.style.context(_style(), after_reset=True):
+        figure = Figure()
+        axes = figure.add_axes((0, 0, 1, 1))
+        axes.set_axis_off()
+        page = _Column(axes, _MARGIN, _MARGIN - 6, _WIDTH - 2 * _MARGIN)
+        page.write(content.frame.title, 15, weight="bold")
+        page.write(content.subtitle, 10.5, _GREY)
+        if content.synthetic:
+            page.write(content.words["synthetic"], 10.5, _ALERT, weight="bold")
+        page.rule()
+        side = _Column(axes, _MARGIN, page.y, _SIDE)
+        _legend(side, content)
+        _key_figures(side, content)
+        page.y = max(side.y, _zones(axes, content, _MARGIN + _SIDE + _GUTTER, page.y + 4))
+        page.rule()
+        page.write(content.notes(content.year), 8, _GREY)
+        page.write(content.source, 8, _GREY)
+        height = page.y + _MARGIN - 6
+        axes.set(xlim=(0, _WIDTH), ylim=(height, 0))
+        figure.set_size_inches(_WIDTH / 72, height / 72)
+    return figure
+
+
+@cache
+def _style() -> dict[str, Any]:
+    installed = {font.name for font in font_manager.fontManager.ttflist}
+    fonts = [name for name in ("Arial", "Liberation Sans") if name in installed]
+    return {
+        "font.family": [*fonts, "DejaVu Sans", "sans-serif"],
+        "text.parse_math": False,  # a name with dollar signs is not a formula
+        "svg.fonttype": "none",
+        "svg.hashsalt": "omphale",
+        "pdf.fonttype": 42,
+        "hatch.linewidth": 0.5,
+    }
+
+
+def _measure(text: str, size: float, weight: str = "normal") -> float:
+    font = font_manager.FontProperties(size=size, weight=weight)
+    return text_to_path.get_text_width_height_descent(text, font, ismath=False)[0]
+
+
+def _wrap(text: str, width: float, size: float, weight: str) -> list[str]:
+    """Lines that fit. A word is cut only if it is wider than a line."""
+    lines, rest = [], printable(text).strip()
+    while rest:
+        end = min(len(rest), 250)
+        while end > 1 and (wide := _measure(rest[:end], size, weight)) > width:
+            end = max(1, min(end - 1, int(end * width / wide) + 1))
+        if end < len(rest):
+            end = max(rest.rfind(" ", 0, end + 1), rest.rfind("-", 1, end) + 1) or end
+        lines.append(rest[:end].rstrip())
+        rest = rest[end:].lstrip()
+    return lines
+
+
+class _Column:
+    """Writes text downwards, and keeps its place."""
+
+    def __init__(self, axes: Axes, x: float, y: float, width: float) -> None:
+        self.axes, self.x, self.y, self.width = axes, x, y, width
+
+    def write(
+        self,
+        text: str,
+        size: float,
+        colour: str = _INK,
+        *,
+        weight: str = "normal",
+        indent: float = 0,
+        figure: str = "",
+    ) -> None:
+        """A paragraph, with `figure` set against the right edge of its first line."""
+        style: dict[str, Any] = {"size": size, "color": colour, "weight": weight}
+        room = self.width - indent
+        if figure:
+            self.axes.text(self.x + self.width, self.y + size * 1.05, figure, ha="right", **style)
+            room -= _measure(figure, size, weight) + 6
+        for line in _wrap(text, room, size, weight):
+            self.axes.text(self.x + indent, self.y + size * 1.05, line, **style)
+            self.y += size * 1.35
+
+    def swatch(self, label: str, **fill: Any) -> None:
+        self.axes.add_patch(Rectangle((self.x, self.y), 18, 12, linewidth=0.3, **fill))
+        self.write(label, 9, indent=24)
+        self.y += 3
+
+    def rule(self) -> None:
+        self.axes.plot([self.x, self.x + self.width], [self.y + 7] * 2, color=_RULE, linewidth=0.6)
+        self.y += 14
+
+
+def _legend(side: _Column, content: Content) -> None:
+    side.write(content.unit[:1].upper() + content.unit[1:], 9.5, weight="bold")
+    side.y += 5
+    classes = zip(content.classes.labels(content.lang), content.classes.colours, strict=True)
+    for label, colour in reversed(list(classes)):
+        side.swatch(label, facecolor=colour, edgecolor=_GREY)
+    if content.without_data(content.year):
+        side.swatch(content.words["no_data"], **_HATCHED)
+
+
+def _key_figures(side: _Column, content: Content) -> None:
+    frame = content.frame
+    if np.isfinite(frame.total):
+        side.rule()
+        side.write(content.words["total"], 9, weight="bold", figure=content.text(frame.total))
+    known = zip(frame.values, content.names, strict=True)
+    ranked = sorted(pair for pair in known if np.isfinite(pair[0]))
+    count = min(_RANKED, len(ranked) // 2) if content.classes.breaks else 0
+    for key, extremes in (("highest", ranked[::-1][:count]), ("lowest", ranked[:count])):
+        if extremes:
+            side.rule()
+            side.write(content.words[key], 9, weight="bold")
+        for value, zone in extremes:
+            side.y += 2
+            side.write(content.name(zone)[:80], 9, figure=content.text(value))
+
+
+def _zones(axes: Axes, content: Content, left: float, top: float) -> float:
+    """Draw the map itself, and return where it ends."""
+    layout = content.layout
+    scale = (_WIDTH - _MARGIN - left) / layout.width
+    place = Affine2D().scale(scale).translate(left, top) + axes.transData
+    values = dict(zip(content.names, content.frame.values, strict=True))
+    ranks = dict(zip(content.names, content.classes.index(content.frame.values), strict=True))
+    colours = {
+        zone: content.classes.colours[ranks[zone]] for zone in layout.shapes if ranks[zone] >= 0
+    }
+    line = float(np.clip(4 / np.sqrt(len(layout.shapes)), 0.02, 0.45))
+    filled = PathCollection(
+        [_path(layout.shapes[zone]) for zone in colours],
+        facecolors=list(colours.values()),
+        edgecolors=_GREY,
+        linewidths=line * 0.75,
+        joinstyle="round",
+        transform=place,
+    )
+    axes.add_collection(filled, autolim=False)
+    if empty := [_path(layout.shapes[zone]) for zone in content.without_data(content.year)]:
+        hatched = Path.make_compound_path(*empty)
+        axes.add_artist(PathPatch(hatched, linewidth=line, transform=place, **_HATCHED))
+    for inset in layout.insets:
+        x, y, right, bottom = inset.box
+        frame: dict[str, Any] = {"fill": False, "edgecolor": _RULE, "linewidth": 0.5}
+        axes.add_patch(Rectangle((x, y), right - x, bottom - y, transform=place, **frame))
+        axes.text(*inset.anchor, inset.label, size=8, color=_GREY, ha="center", transform=place)
+    if len(layout.shapes) <= _FEW_ZONES:
+        for zone, colour in colours.items():
+            text = content.text(values[zone])
+            largest = max(layout.shapes[zone].geoms, key=lambda part: part.area)
+            point = polylabel(largest, 1)
+            if _measure(text, 8) < 2.3 * scale * largest.boundary.distance(point):
+                ink = "white" if np.dot(to_rgb(colour), (0.3, 0.59, 0.11)) < 0.5 else _INK
+                style: dict[str, Any] = {"ha": "center", "va": "center", "transform": place}
+                axes.text(point.x, point.y, text, size=8, color=ink, **style)
+    return top + scale * layout.height
+
+
+def _path(shape: Shape) -> Path:
+    return Path.make_compound_path(*(Path(ring, closed=True) for ring in rings(shape)))

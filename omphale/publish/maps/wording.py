@@ -1,0 +1,48 @@
+"""The fixed words of a map, in English and in French."""
+
+_PHRASES = {
+    "no_data": ("No data", "Pas de donnée"),
+    "hatched": ("No data (hatched): {}.", "Pas de donnée (hachures) : {}."),
+    "not_drawn": (
+        "Not drawn, for want of an outline: {}.",
+        "Non représentés, faute de contour : {}.",
+    ),
+    "insets": ("Insets are not to scale.", "Les encarts ne sont pas à l’échelle."),
+    "synthetic": (
+        "Synthetic example: these figures describe no real place.",
+        "Exemple synthétique : ces chiffres ne décrivent aucun territoire réel.",
+    ),
+    "total": ("All zones together", "Ensemble des zones"),
+    "highest": ("Highest", "Valeurs les plus élevées"),
+    "lowest": ("Lowest", "Valeurs les plus faibles"),
+    "year": ("Year", "Année"),
+    "zone": ("Zone", "Zone"),
+    "code": ("Code", "Code"),
+    "choose": ("Point at a zone, or choose one", "Survolez ou choisissez une zone"),
+    "table": ("Table of values", "Tableau des valeurs"),
+    "in_year": ("{}, {}", "{}, {}"),
+    "average": ("{}, yearly average from {} to {}", "{}, moyenne annuelle de {} à {}"),
+    "change": ("{}: change from {} to {}", "{} : variation de {} à {}"),
+    "run": ("Scenario “{}”", "Scénario « {} »"),
+    "versus": ("Scenario “{}” minus scenario “{}”", "Scénario « {} » moins scénario « {} »"),
+    "by_departement": ("by département", "par département"),
+    "by_region": ("by region", "par région"),
+    "by_zone": ("by zone", "par zone"),
+    "by_zoning": ("by {}", "par {}"),
+    "points": ("percentage points", "points de pourcentage"),
+    "source": (
+        "Source: Omphale projection, base year {}.",
+        "Source : projection Omphale, année de base {}.",
+    ),
+    "ign": ("Outlines: IGN.", "Contours : IGN."),
+}
+
+
+def phrases(lang: str) -> dict[str, str]:
+    """French keeps its colons and guillemets on the line of their word."""
+    if lang == "en":
+        return {key: english for key, (english, _) in _PHRASES.items()}
+    return {
+        key: french.replace(" :", "\xa0:").replace("« ", "«\xa0").replace(" »", "\xa0»")
+        for key, (_, french) in _PHRASES.items()
+    }

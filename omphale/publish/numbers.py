@@ -1,0 +1,35 @@
+"""Numbers and names as a reader sees them, in English or in French."""
+
+import re
+
+from omphale.errors import InputError
+
+LANGUAGES = ("en", "fr")
+_FRENCH = str.maketrans({",": "\N{NARROW NO-BREAK SPACE}", ".": ","})
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+
+
+def check_language(lang: str) -> None:
+    if lang not in LANGUAGES:
+        raise InputError(f"There is no language {lang!r}. Choose from: {', '.join(LANGUAGES)}.")
+
+
+def number(value: float, decimals: int, lang: str, *, signed: bool = False) -> str:
+    """A rounded number with its thousands apart. What rounds to zero has no sign.
+
+    >>> number(-1234.56, 1, "en"), number(0.25, 2, "fr", signed=True), number(-0.01, 1, "en")
+    ('−1,234.6', '+0,25', '0.0')
+    """
+    text = f"{abs(value):,.{decimals}f}"
+    if text.strip("0."):
+        text = ("\N{MINUS SIGN}" if value < 0 else "+" if signed else "") + text
+    return text.translate(_FRENCH) if lang == "fr" else text
+
+
+def printable(text: str) -> str:
+    r"""Text without the control characters that break XML and fonts.
+
+    >>> printable("a\x00b")
+    'a b'
+    """
+    return _UNPRINTABLE.sub(" ", text)
