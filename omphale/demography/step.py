@@ -2,12 +2,30 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
 from omphale.demography.conventions import FERTILE, MEN, SEX_SHARES, WOMEN, Array
 
 Settle = Callable[[Array], Array]
+INFANTS, OLDER = slice(0, 1), slice(1, None)
+
+
+class Steering(Protocol):
+    """What sets or corrects the components from inside the year: migration models, calibration.
+
+    Ages 1 and over come first, since births depend on them; then age 0.
+    """
+
+    def migration(self, start: Array, floor: Array, ages: slice) -> Array:
+        """Net migration at `ages`, before the floor. `start` and `floor` have every age."""
+
+    def deaths(self, deaths: Array, present: Array, ages: slice) -> Array:
+        """Corrected deaths, of at most the people `present`. Both arrays hold `ages` only."""
+
+    def births(self, births: Array) -> Array:
+        """Corrected births, by mother's age."""
 
 
 @dataclass(frozen=True)
@@ -64,6 +82,7 @@ def advance(
     adjustment: Array | None = None,
     settle: Settle | None = None,
     settle_boys: Settle | None = None,
+    steering: Steering | None = None,
 ) -> Year:
     """Carry a population `(..., sex, age)` to the next 1 January.
 
@@ -81,13 +100,22 @@ def advance(
     if quotients is not None:
         quotients = np.broadcast_to(quotients, start.shape)
         wanted += quotients * start
-    moved = np.maximum(wanted, migration_floor(start, mortality))
+    floor = migration_floor(start, mortality)
+    if steering:
+        start[..., 0] = start[..., 1]  # a stand-in, until the births are known
+        wanted[..., OLDER] += steering.migration(start, floor, OLDER)
+    moved = np.maximum(wanted, floor)
     deaths = at_risk(start, moved) * mortality
+    if steering:
+        present = start[..., OLDER] + moved[..., OLDER]
+        deaths[..., OLDER] = steering.deaths(deaths[..., OLDER], present, OLDER)
     if settle:
         deaths = np.minimum(settle(deaths), start + moved)
 
     births = np.zeros(start.shape[:-2] + start.shape[-1:])
     births[..., FERTILE] = (fertility * mean_women(start, moved, deaths))[..., FERTILE]
+    if steering:
+        births = steering.births(births)
     if settle:
         births = settle(births)
     born = births.sum(axis=-1)
@@ -102,7 +130,12 @@ def advance(
     deaths[..., 0] = np.minimum(settle(infants), newborn) if settle else infants
     if quotients is not None:
         wanted[..., 0] += quotients[..., 0] * newborn
-    moved[..., 0] = np.maximum(wanted[..., 0], deaths[..., 0] - newborn)
+    if steering:
+        deaths[..., INFANTS] = steering.deaths(deaths[..., INFANTS], start[..., INFANTS], INFANTS)
+    floor[..., 0] = deaths[..., 0] - newborn
+    if steering:
+        wanted[..., INFANTS] += steering.migration(start, floor, INFANTS)
+    moved[..., 0] = np.maximum(wanted[..., 0], floor[..., 0])
 
     following = start - deaths + moved
     if adjustment is not None:
@@ -112,7 +145,7 @@ def advance(
 
 
 def residual_migration(start: Array, following: Array, mortality: Array) -> Array:
-    """The net migration that carries `start` (births at age 0) to `following`: the step's inverse."""
+    """The step's inverse: the net migration from `start` (births at age 0) to `following`."""
     migration = following - start * (1 - mortality)
     migration[..., 1:] /= 1 - mortality[..., 1:] / 2
     return migration

@@ -1,0 +1,153 @@
+"""The reference period, year by year: pyramids, and each year's own fertility and mortality."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from omphale.data.notices import Notice, notice
+from omphale.demography.conventions import AGES, SEX_SHARES, WOMEN, Array, Mask
+from omphale.demography.curves import model_fertility, model_mortality
+from omphale.demography.national import National, Series, covers
+from omphale.demography.step import age_one_year, residual_migration
+from omphale.errors import listing
+from omphale.quotients import fertility, mortality
+from omphale.quotients.intercensal import between
+from omphale.quotients.observations import Observations
+from omphale.quotients.ratios import Ratios, measure, realised
+
+
+@dataclass
+class Past:
+    """Dictionaries by year. A zone's pyramids are zero in the years before its first."""
+
+    years: range
+    pyramids: dict[int, Array]
+    present: dict[int, Mask]  # the zones that have the pyramids at both ends of the year
+    fertility: dict[int, Array]  # (zone, age)
+    mortality: dict[int, Array]
+    fertility_table: Series
+    mortality_table: Series
+    are_nation: bool
+    notices: list[Notice] = field(default_factory=list)
+    fertility_ratios: Ratios = field(init=False)
+    mortality_ratios: Ratios = field(init=False)
+
+    def women(self, year: int) -> Array:
+        """The mean number of women by age reached, `(zone, 1, age)`."""
+        before, after = self.pyramids[year], self.pyramids[year + 1]
+        women = slice(WOMEN, WOMEN + 1)
+        both = age_one_year(before[:, women]) + after[:, women]
+        return both * (self.present[year] / 2)[:, None, None]
+
+    def start(self, year: int) -> Array:
+        """Who reaches each age, and at age 0 the births."""
+        start = age_one_year(self.pyramids[year])
+        births = (self.fertility[year] * self.women(year)[:, 0]).sum(axis=-1)
+        start[..., 0] = births[:, None] * SEX_SHARES
+        return start
+
+    def at_risk(self, year: int) -> Array:
+        """`S + M/2`, written with the two pyramids since migration is not known yet."""
+        start = self.start(year)
+        exposed = (start + self.pyramids[year + 1]) / (2 - self.mortality[year])
+        exposed[..., 0] = start[..., 0]
+        exposed[~self.present[year]] = 0
+        return exposed
+
+    def migration(self, year: int) -> Array:
+        """The net migration that the annual step leaves unexplained."""
+        moved = residual_migration(self.start(year), self.pyramids[year + 1], self.mortality[year])
+        moved[~self.present[year]] = 0
+        return moved
+
+
+def reconstruct(observations: Observations, national: National | None, exact: bool = False) -> Past:
+    """Rates depend on who was exposed, and that on the rates: they are measured in rounds."""
+    first, last = observations.period
+    years, zones = range(first, last), len(observations.zones)
+    known = {year: ~np.isnan(p[:, 0, 0]) for year, p in observations.pyramids.items()}
+    present, started = {}, np.zeros(zones, dtype=bool)
+    for year in years:
+        present[year] = started = started | known.get(year, False)
+    final = observations.pyramids[last]
+    births_table = national.fertility if national else Series(last, model_fertility()[None])
+    deaths_table = national.mortality if national else Series(last, model_mortality()[None])
+    past = Past(
+        years,
+        {year: _zero_filled(observations, year) for year in range(first, last + 1)},
+        present,
+        {year: np.broadcast_to(births_table.at(year), (zones, AGES)) for year in years},
+        {year: np.broadcast_to(deaths_table.at(year), final.shape) for year in years},
+        births_table,
+        deaths_table,
+        national is None or covers(national.share(float(final.sum()), last)),
+    )
+    births = fertility.evidence(observations, years, births_table)
+    before_birthday = national.trend.before_birthday if national else None
+    deaths = mortality.evidence(observations, years, deaths_table, before_birthday)
+    from_children = fertility.ratio_from_children(final, last, births_table, deaths_table)
+    gaps = _gaps(known)
+    rounds = 60 if exact else 3 if gaps else 2
+
+    for done in range(rounds):
+        past.notices = _fill(past, gaps, observations, exact)
+        options = {"are_nation": past.are_nation, "exact": exact}
+        found = measure(births, past.women, present, (zones, 1, AGES), **options)
+        past.fertility_ratios = found = fertility.completed(found, from_children)
+        for year in years:
+            rates = found.ratio * (found.level[year] * births.table(year))
+            rates = fertility.with_own_curves(rates[:, 0], observations.given("fertility"))[:, None]
+            past.fertility[year] = realised(births, year, rates, past.women(year), present[year])[
+                :, 0
+            ]
+
+        past.mortality_ratios = found = measure(
+            deaths, past.at_risk, present, final.shape, **options
+        )
+        change = 0.0
+        for year in years:
+            rates = found.ratio * (found.level[year] * deaths.table(year))
+            rates = np.minimum(1, observations.given("mortality").written_over(rates))
+            rates = np.minimum(1, realised(deaths, year, rates, past.at_risk(year), present[year]))
+            change = max(change, float(np.abs(rates - past.mortality[year]).max()))
+            past.mortality[year] = rates
+        settled = change < 1e-13 and (not gaps or done >= 8)
+        if settled or (past.notices and done >= 2):  # an inexact gap never settles
+            break
+    return past
+
+
+def _zero_filled(observations: Observations, year: int) -> Array:
+    pyramids = observations.pyramids.get(year)
+    if pyramids is None:
+        return np.zeros((len(observations.zones), 2, AGES))
+    return np.nan_to_num(pyramids) if np.isnan(pyramids[:, 0, 0]).any() else pyramids
+
+
+def _gaps(known: dict[int, Mask]) -> list[tuple[int, int, Mask]]:
+    """Each span of missing years, with the zones that miss it."""
+    gaps = []
+    previous = np.full(len(next(iter(known.values()))), -1)
+    for year in sorted(known):
+        after_gap = known[year] & (previous >= 0) & (previous < year - 1)
+        for first in np.unique(previous[after_gap]):
+            gaps.append((int(first), year, after_gap & (previous == first)))
+        previous[known[year]] = year
+    return gaps
+
+
+def _fill(
+    past: Past, gaps: list[tuple[int, int, Mask]], observations: Observations, exact: bool
+) -> list[Notice]:
+    notices = []
+    for first, last, rows in gaps:
+        rates = [(past.fertility[y][rows], past.mortality[y][rows]) for y in range(first, last)]
+        filled, solved = between(
+            past.pyramids[first][rows], past.pyramids[last][rows], rates, exact
+        )
+        for year, pyramids in enumerate(filled, first + 1):
+            past.pyramids[year][rows] = pyramids
+        if exact and not solved.all():
+            zones = [z for z, ok in zip(observations.named(rows), solved, strict=True) if not ok]
+            notices.append(notice("inexact_gap", first=first, last=last, zones=listing(zones)))
+    return notices
