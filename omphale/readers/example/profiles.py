@@ -82,8 +82,8 @@ def zones(random: np.random.Generator) -> Zones:
     rural = (students == 0) * np.clip(np.log(1.3e6 / totals[:, None]) / 2, 0.1, 1) * ~overseas
     families = bell(34, 6) + 0.8 * bell(3, 6)
     migration = (
-        (0.09 * students - 0.05 * rural) * bell(19.5, 1.8)
-        + (0.025 * rural - 0.01 * students + 0.05 * strength(_CROWDED)) * bell(24.5, 2.2)
+        (0.15 * students - 0.05 * rural) * bell(19, 1.6)
+        + (0.025 * rural - 0.04 * students + 0.05 * strength(_CROWDED)) * bell(24.5, 2.2)
         + (0.010 * strength(_FAMILY_SUBURBS) + 0.004 * rural - 0.006 * students) * families
         + (0.026 * strength(_RETIREMENT_COASTS) + 0.009 * rural) * bell(62, 4.5)
         - strength(_CROWDED) * (0.026 * families + 0.026 * bell(63, 4.5))
