@@ -178,7 +178,7 @@ def _zones(axes: Axes, content: Content, left: float, top: float) -> float:
     axes.add_collection(filled, autolim=False)
     if empty := [_path(layout.shapes[zone]) for zone in content.without_data(content.year)]:
         hatched = Path.make_compound_path(*empty)
-        axes.add_artist(PathPatch(hatched, linewidth=line, transform=place, **_HATCHED))
+        axes.add_artist(PathPatch(hatched, linewidth=0.35, transform=place, **_HATCHED))
     for inset in layout.insets:
         x, y, right, bottom = inset.box
         frame: dict[str, Any] = {"fill": False, "edgecolor": _RULE, "linewidth": 0.5}
