@@ -58,6 +58,7 @@ class Options:
     sex_m: str | None = None  # --sex-m: what a lone M stands for, "male" or "female"
     ages: str | None = None  # --ages: of events, "reached" or "completed"
     column: str | None = None  # --column: the field that holds the zones' codes, in outlines
+    repair_ages: bool = False  # --repair-ages: restore age groups that a spreadsheet made dates
     known_zones: Mapping[str, str] = field(default_factory=dict)  # code -> name, or ""
     known_levels: tuple[str, ...] = ()  # the levels with pyramids, the latest import first
 

@@ -1,23 +1,100 @@
 """Spreadsheets (xlsx, xls, ods) as rows of cells."""
 
+import re
+import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from python_calamine import CalamineWorkbook
 
+from omphale import limits
+from omphale.errors import InputError
+from omphale.readers.containers import MIB, open_zip, refuse_over
+
 Rows = list[list[Any]]
+
+_FAR_CELL = re.compile(rb' r="(?:[A-Z]{3}|[A-Z]{2}\d{5}|[A-Z]\d{7})')
+_FILLED_CELL = re.compile(rb'c r="([A-Z]{1,7})(\d{1,12})"[^>/]*>')
 
 
 class Workbook:
     """The sheets of a file, each read when first asked for. An empty cell is `""`."""
 
-    def __init__(self, path: Path) -> None:
-        self.label = path.name  # for messages
-        self._book = CalamineWorkbook.from_path(str(path))
+    def __init__(self, path: Path, label: str | None = None) -> None:
+        self.label = label or path.name  # for messages
+        _check_size(path, self.label)
+        with self._reading(), path.open("rb") as file:
+            # From the content, since the extension may lie.
+            self._book = CalamineWorkbook.from_filelike(file)
         self.sheet_names: list[str] = self._book.sheet_names
         self.rows = cache(self._rows)
 
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.rows.cache_clear()
+        self._book.close()
+
     def _rows(self, sheet: str) -> Rows:
         """Cells from A1 on, so that an index plus one is the row that the user sees."""
-        return self._book.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
+        with self._reading():
+            cells = self._book.get_sheet_by_name(sheet)
+            last_row, last_column = cells.end or (0, 0)
+            _check_area(last_row + 1, last_column + 1, self.label)
+            return cells.to_python(skip_empty_area=False)
+
+    @contextmanager
+    def _reading(self) -> Iterator[None]:
+        try:
+            yield
+        except (InputError, KeyboardInterrupt, SystemExit):
+            raise
+        except BaseException as error:  # a panic of the Rust library is no Exception
+            raise InputError(
+                f"{self.label} is damaged, has a password, or is not a workbook ({error}).\n"
+                "Open it in a spreadsheet, and save it again as xlsx or CSV."
+            ) from error
+
+
+def _check_size(path: Path, label: str) -> None:
+    refuse_over(path.stat().st_size, limits.WORKBOOK_BYTES, f"The workbook {label} takes")
+    with path.open("rb") as file:
+        if file.read(2) != b"PK":
+            return
+    with open_zip(path, label) as archive:
+        unpacked = sum(entry.file_size for entry in archive.infolist())
+        refuse_over(unpacked, limits.WORKBOOK_BYTES, f"The workbook {label} unpacks to")
+        for name in archive.namelist():
+            if name.startswith("xl/worksheets/"):
+                _check_extent(archive, name, label)
+
+
+def _check_extent(archive: zipfile.ZipFile, name: str, label: str) -> None:
+    """A sheet is read as a full rectangle: one stray value far away would take all the memory."""
+    rows = columns = 1
+    tail = b""
+    with archive.open(name) as sheet:
+        while block := sheet.read(4 * MIB):
+            block, tail = tail + block, block[-200:]
+            if columns > 26 or _FAR_CELL.search(block):
+                cells = _FILLED_CELL.findall(block)
+                for letters in {letters for letters, _ in cells}:
+                    number = sum((code - 64) * 26**n for n, code in enumerate(letters[::-1]))
+                    columns = max(columns, number)
+            else:
+                cells = _FILLED_CELL.findall(block[-20_000:])
+            rows = max(rows, max((int(row) for _, row in cells), default=0))
+            _check_area(rows, columns, label)
+
+
+def _check_area(rows: int, columns: int, label: str) -> None:
+    if rows * columns > limits.SHEET_CELLS:
+        raise InputError(
+            f"{label} has a sheet of {rows:,} rows by {columns:,} columns, and the limit is "
+            f"{limits.SHEET_CELLS:,} cells.\nDelete any stray value far from the table, or save "
+            "the table as CSV."
+        )

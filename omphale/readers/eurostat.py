@@ -1,0 +1,141 @@
+"""Eurostat's tables: the bulk TSV, and the site's exports with codes, labels or both."""
+
+import re
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pyarrow.compute as pc
+
+from omphale.errors import InputError, listing
+from omphale.readers.cells import Sheets
+from omphale.readers.grid import Batch, Grid
+from omphale.readers.words import counted, quoted
+
+_COUNTRIES = (
+    "AL AT BA BE BG CH CY CZ DE DK EE EL ES FI FR HR HU IE IS IT LI LT LU LV ME MK MT NL NO PL "
+    "PT RO RS SE SI SK TR UK"
+).split()
+_AGGREGATE = re.compile(
+    r"(EU|EA|EEA)(\d+(_\w+)?)?|EFTA|EU_\w+|DE_TOT|FX"
+    r"|(European Union|Euro area|European (Economic Area|Free Trade)|Union européenne|Zone euro).*"
+)
+_NOWHERE = re.compile(r"[A-Z]{2}(X+|Z+)|.*(Extra-Regio|Not regionalised).*")
+
+
+def split_keys(grid: Grid) -> Grid:
+    """The bulk format packs its keys in one column, headed `sex,unit,age,geo\\time`."""
+    packed = re.fullmatch(
+        r"(.+)\\time(_period)?", "".join(grid.head[0][:1]) if grid.head else "", re.I
+    )
+    if not packed:
+        return grid
+    names = packed[1].split(",")
+
+    def batches(skip: int, width: int) -> Iterator[Batch]:
+        for batch in grid.batches(skip, width - len(names) + 1):
+            padded = pc.binary_join_element_wise(
+                batch.columns[0].cast("string").fill_null(""), "," * len(names), ""
+            )
+            parts = pc.split_pattern(padded, ",")
+            keys = [pc.list_element(parts, index) for index in range(len(names))]
+            yield replace(batch, columns=keys + batch.columns[1:])
+
+    return replace(grid, head=[names + grid.head[0][1:]], batches=batches)
+
+
+def split_label(text: str) -> tuple[str, str]:
+    """The code and the label of a cell that may hold both.
+
+    >>> split_label("ITC11:Torino"), split_label("Females [F]"), split_label("Torino")
+    (('ITC11', 'Torino'), ('F', 'Females'), ('Torino', ''))
+    """
+    if found := re.fullmatch(r"([A-Z0-9_-]+)(?::| - )\s*(.+)", text):
+        return found[1], found[2]
+    if found := re.fullmatch(r"(.+?)\s*\[([A-Z0-9_-]+)\]", text):
+        return found[2], found[1]
+    return text, ""
+
+
+def is_aggregate(label: str) -> bool:
+    """A sum of countries, or the people whom no region holds."""
+    return bool(_AGGREGATE.fullmatch(label) or _NOWHERE.fullmatch(label))
+
+
+def nuts_levels(codes: Collection[str], certain: bool) -> dict[str, str]:
+    """Each code's NUTS level, or nothing if these are not NUTS codes.
+
+    In a file that is not Eurostat's, they count as such only if one lies within another.
+
+    >>> nuts_levels({"IT", "ITC11", "EU28"}, False) == {"IT": "nuts0", "ITC11": "nuts3"}
+    True
+    """
+    places = [code for code in codes if not is_aggregate(code)]
+    if not all(re.fullmatch(r"[A-Z]{2}[A-Z0-9]{0,3}", code) for code in places):
+        return {}
+    nested = any(code[:size] in codes for code in places for size in range(2, len(code)))
+    if certain or (nested and all(code[:2] in _COUNTRIES for code in places)):
+        return {code: f"nuts{len(code) - 2}" for code in places}
+    return {}
+
+
+def drop_parents(frame: pd.DataFrame, sheets: Sheets) -> pd.DataFrame:
+    """With labels and no codes, levels show only in the figures: keep the finest regions.
+
+    Eurostat lists each area before its parts, so an area is the sum of those that follow it.
+    """
+    frame = frame[~frame["zone"].map(is_aggregate).astype(bool)]
+    keys = [key for key in frame.columns if key not in ("value", "place")]
+    frame = frame.drop_duplicates([*keys, "value"])  # Berlin is NUTS 1, 2 and 3
+    _refuse_namesakes(frame, keys, sheets)
+    table = frame.groupby(["zone", "year"], observed=True)["value"].sum().unstack(fill_value=0)
+    order = frame.groupby("zone", observed=True)["place"].min().sort_values().index
+    sizes = dict(zip(order, table.loc[order].to_numpy(), strict=True))
+    parents, roots = [], []  # roots: the areas seen so far that no other holds, the latest last
+    for label in reversed(order):
+        size, total = sizes[label], 0.0
+        for depth, other in enumerate(reversed(roots[-200:]), 1):
+            total = total + sizes[other]
+            if _agree(size, total, exact=depth == 1):
+                parents.append(label)
+                del roots[-depth:]
+                break
+        roots.append(label)
+    leaves = [label for label in order if label not in set(parents)]
+    if len(leaves) > 2:
+        largest = max(leaves, key=lambda label: sizes[label].sum())
+        rest = sum(sizes[label] for label in leaves if label != largest)
+        if any(_agree(times * sizes[largest], rest, exact=False) for times in (1, 2, 3)):
+            raise InputError(
+                f"{sheets.label}: {quoted(largest)} is a sum of other areas, and labels do not tell "
+                "their levels.\nExport the table again with codes, or with one NUTS level only."
+            )
+    if parents:
+        sheets.notices.append(
+            f"Left out {counted(len(parents), 'area')} that the following ones add up to: "
+            f"{listing(reversed(parents), 4)}."
+        )
+    sheets.notices.append(
+        "The areas have labels and no codes, so their NUTS levels are unknown. Check that none "
+        "lies within another, or export the table with codes."
+    )
+    return frame[frame["zone"].isin(leaves)]
+
+
+def _agree(whole: np.ndarray, parts: np.ndarray | float, exact: bool) -> bool:
+    """Whether the figures match in the years that have them: to a person in one, closely in all."""
+    gaps = np.abs(whole - parts)[(whole > 0) & (np.asarray(parts) > 0)]
+    return len(gaps) > 0 and bool(
+        (gaps <= 0.5).any() or (not exact and (gaps <= 2e-5 * whole.max()).any())
+    )
+
+
+def _refuse_namesakes(frame: pd.DataFrame, keys: list[str], sheets: Sheets) -> None:
+    twice = frame[frame["value"].notna()].duplicated(keys)
+    if twice.any():
+        row = frame.loc[twice.idxmax()]
+        raise InputError(
+            f"{sheets.at(row['place'])}: two different areas are called {quoted(row['zone'])}.\n"
+            "Export the table again with codes, or with one NUTS level only."
+        )

@@ -1,0 +1,347 @@
+"""Any table with a header, long or wide: the user's own, Melodi, the census or Eurostat."""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from pathlib import PurePath
+
+import numpy as np
+import pandas as pd
+
+from omphale.errors import InputError, listing
+from omphale.readers import eurostat, kinds, levels, melodi
+from omphale.readers.cells import Sheets, gather
+from omphale.readers.counts import checked_table
+from omphale.readers.grid import Grid
+from omphale.readers.keys import in_use, lookup, parse_year
+from omphale.readers.layout import Layout, find_layout, no_header
+from omphale.readers.tables import Options, Reading, Table
+from omphale.readers.words import plain, quoted
+from omphale.readers.zones import Zones, identify
+from omphale.readers.zonings import zones_table, zoning_table
+
+_SOURCES = {
+    "tidy": "Table of {}",
+    "melodi": "Insee's Melodi data set of {}",
+    "census": "Insee's census table POP1B of {}",
+    "eurostat": "Eurostat's table of {}",
+}
+_ENDS = ("zone", "destination")
+Names = Mapping[str, set[str]]
+
+
+def read_grids(
+    grids: list[Grid], label: str, options: Options, notices: list[str], names: Names | None = None
+) -> Reading:
+    """The tables of a file's sheets. Sheets with the same columns are read as one table."""
+    found = [(grid, find_layout(eurostat.split_keys(grid), options)) for grid in grids]
+    layouts = [layout for _, layout in found if layout]
+    if not layouts:
+        raise no_header(next((grid for grid in grids if grid.head), grids[0]))
+    layouts = [layout for layout in layouts if _holds_table(layout, len(layouts))] or layouts[:1]
+    if others := [grid.sheet for grid, layout in found if layout not in layouts and grid.head]:
+        notices.append(f"Left out the sheets with no table to import: {listing(others)}.")
+    alike: dict[object, list[Layout]] = {}
+    for layout in layouts:
+        _settle_keys(layout, label, options, notices)
+        named = kinds.declared_measures(layout) != {"value"} or layout.fixed.keys() & {
+            "year",
+            "sex",
+            "age",
+        }
+        alike.setdefault(
+            (layout.roles, frozenset(kinds.declared_measures(layout)), named or layout.grid.sheet),
+            [],
+        ).append(layout)
+    tables = []
+    for group in alike.values():
+        tables += _tables(Sheets(group, label, options, notices), names or {})
+    held = [(table.kind, table.level) for table in tables]
+    if len(set(held)) < len(held):
+        raise InputError(
+            f"{label} has several sheets of the same kind of table.\n"
+            f"Choose one with --sheet: {listing(quoted(layout.grid.sheet) for layout in layouts)}."
+        )
+    what = " and ".join(dict.fromkeys(table.kind for table in tables))
+    description = _SOURCES[layouts[0].source].format(what)
+    return Reading(description, tuple(tables), notices=tuple(dict.fromkeys(notices)))
+
+
+def _holds_table(layout: Layout, sheets: int) -> bool:
+    if plain(layout.grid.sheet) in ("metadata", "metadonnees") and sheets > 1:
+        return False
+    return bool(layout.values) or {"zone", "group"} <= layout.keys.keys()
+
+
+def _settle_keys(layout: Layout, label: str, options: Options, notices: list[str]) -> None:
+    """Take the zone and the year from the options, where the file has none."""
+    if layout.source == "melodi":
+        melodi.add_breakdowns(layout)
+    elif layout.source == "tidy" and (
+        unused := [layout.header[c] for c in layout.unused if layout.header[c]]
+    ):
+        notices.append(f"Left out the columns: {listing(unused)}.")
+    if options.zone and layout.roles.isdisjoint(("zone", "origin")):
+        layout.fixed["zone"] = options.zone
+    if "year" in layout.fixed and not layout.grid.sheet.count(layout.fixed["year"]):
+        if options.year is None:
+            notices.append(
+                f"Took the year {layout.fixed['year']} from the title. --year changes that."
+            )
+        else:
+            del layout.fixed["year"]
+    if "year" in layout.roles or not layout.values or "group" in layout.keys:
+        return
+    if options.year is not None:
+        layout.fixed["year"] = str(options.year)
+    elif layout.source == "census":
+        stated = re.findall(
+            r"(?:RP|recensement(?: de la population)?(?: de)?) ?(20\d\d)", layout.title, re.I
+        )
+        years = set(stated or re.findall(r"(?<!\d)(20\d\d)(?!\d)", PurePath(label).name))
+        if len(years) == 1:
+            layout.fixed["year"] = years.pop()
+            notices.append(
+                f"Took the year {layout.fixed['year']} from the name. --year changes that."
+            )
+
+
+def _tables(sheets: Sheets, names: Names) -> list[Table]:
+    layout, options = sheets.layouts[0], sheets.options
+    measures = kinds.declared_measures(layout)
+    listed = _listed_kind(layout, measures, options)
+    fractions = bool(measures) and measures <= set(kinds.FRACTIONS)
+    fractions |= options.kind in kinds.FRACTIONS or "component" in layout.keys
+    early = levels.EarlyFilter(options)
+    cells = gather(sheets, early, fractions)
+    chosen = levels.select(early.levels, sheets) if early.levels else []
+    if cells.empty:
+        raise _nothing(sheets)
+    cells = _one_year(melodi.totals_only(_codes_alone(cells, sheets), sheets), sheets)
+    tables = []
+    for kind, part in [(listed, cells)] if listed else kinds.by_kind(cells, sheets):
+        kinds.require_columns(kind, part, sheets)
+        for level, zones, rows in _by_level(part, kind, chosen, sheets):
+            kept = [code for code, own in zones.levels.items() if own == level]
+            zone_names = melodi.names_of(kept, level, names) if names else {}
+            zone_names |= {code: zones.names[code] for code in kept if zones.names.get(code)}
+            frame = _frame(rows, kind, zones, zone_names, sheets)
+            if len(frame):
+                named = kind in ("zoning", "rates")
+                name = (options.name or PurePath(sheets.label).name.split(".")[0]) * named
+                present = set(frame.iloc[:, 0].unique()) if kind != "flows" else set(kept)
+                zone_names = {code: text for code, text in zone_names.items() if code in present}
+                tables.append(Table(kind, _trimmed(frame), name, level, zone_names))
+    if not tables:
+        raise _nothing(sheets)
+    return tables
+
+
+def _listed_kind(layout: Layout, measures: set[str], options: Options) -> str | None:
+    """The kind of a table that lists zones, with no figures but weights."""
+    if measures - {"zoning"} and options.kind not in ("zoning", "zones"):
+        return None
+    kind = (
+        "zoning"
+        if "group" in layout.keys or measures
+        else "zones"
+        if "name" in layout.keys
+        else None
+    )
+    if options.kind == "zones" and "name" in layout.keys:
+        return "zones"
+    if kind is None or options.kind not in (None, kind):
+        lacking = {"zoning": "group", "zones": "name"}.get(options.kind or "", "figures")
+        raise kinds.missing_columns(options.kind, [lacking], layout)
+    if kind == "zones" and not options.kind and layout.roles - {"zone", "name", "level"}:
+        raise kinds.missing_columns(None, ["figures"], layout)
+    return kind
+
+
+def _nothing(sheets: Sheets) -> InputError:
+    if within := sheets.options.within:
+        fault = (
+            f"has no complete figures for zones whose codes start with {quoted(within)} (--within)"
+        )
+    else:
+        fault = "has no complete figures under its header"
+    skipped = [notice for notice in sheets.notices if notice.startswith(("Skipped", "Kept"))]
+    return InputError(
+        " ".join([f"{sheets.label} {fault}.", *skipped])
+        + "\nCheck the file and the options, and write 0 where there is nobody."
+    )
+
+
+def _relabel(
+    column: pd.Series, new: Mapping[str, str], labels: list[str] | None = None
+) -> pd.Categorical:
+    """A categorical column with other labels, which may merge. Any not in `new` become NaN."""
+    labels = labels or sorted(set(new.values()))
+    numbers = {label: number for number, label in enumerate(labels)}
+    codes = lookup(column, lambda text: numbers[new[text]] if text in new else -1, np.int32)
+    return pd.Categorical.from_codes(codes, labels)
+
+
+def _codes_alone(cells: pd.DataFrame, sheets: Sheets) -> pd.DataFrame:
+    """Split Eurostat's `F:Females`, and Melodi's `2024-DEP-01`."""
+    if sheets.source != "eurostat":
+        return cells
+    for role in (role for role in cells if cells[role].dtype == "category" and role != "name"):
+        split = {text: eurostat.split_label(text) for text in cells[role].cat.categories}
+        if any(label for _, label in split.values()):
+            if role == "zone":
+                cells["name"] = _relabel(cells[role], {t: label for t, (_, label) in split.items()})
+            cells[role] = _relabel(cells[role], {text: code for text, (code, _) in split.items()})
+    return cells
+
+
+def _one_year(cells: pd.DataFrame, sheets: Sheets) -> pd.DataFrame:
+    year = sheets.options.year
+    if (
+        year is None
+        or "year" not in cells
+        or "year" in sheets.layouts[0].fixed
+        and len(sheets.layouts) == 1
+        and in_use(cells["year"]) == [str(year)]
+    ):
+        return cells
+    rows = lookup(cells["year"], lambda text: parse_year(text) == year, bool)
+    if not rows.any():
+        raise InputError(
+            f"{sheets.label} has no figures for {year} (--year). "
+            f"Its years are: {listing(sorted(in_use(cells['year'])))}."
+        )
+    return cells[rows]
+
+
+def _by_level(
+    cells: pd.DataFrame, kind: str, declared: list[str], sheets: Sheets
+) -> Iterator[tuple[str, Zones, pd.DataFrame]]:
+    """The rows of each level kept, with codes for zones. Subtotals keep their labels."""
+    cells = cells.rename(columns={"origin": "zone"})
+    if "zone" not in cells:  # national rates
+        yield "zone", Zones(), cells.assign(zone=pd.Categorical([""] * len(cells)))
+        return
+    for stated in declared or [""]:
+        rows = cells
+        if stated:
+            own = lookup(cells["level"], lambda text, s=stated: levels.level_name(text) == s, bool)  # type: ignore[misc]
+            rows = cells if own.all() else cells[own]
+        if rows.empty:
+            continue
+        rows, zones = _identified(rows, kind, stated, sheets)
+        present = set(zones.levels.values())
+        for level in (
+            [stated] if stated else levels.select(present, sheets) if present else ["zone"]
+        ):
+            starts = levels.prefixes(sheets.options, level)
+            kept = {
+                label: code
+                for label, code in zones.codes.items()
+                if zones.levels[code] == level and code.startswith(starts) or not code
+            }
+            codes = set(kept.values())
+            totals = {
+                label: None if members is None else codes.intersection(members)
+                for label, members in zones.subtotals.items()
+                if not sheets.options.within
+            }
+            if level.startswith("nuts") and level != "nuts0":  # check each country's sum
+                totals |= {
+                    c[:2]: {o for o in codes if o[:2] == c[:2]}
+                    for c in {c[:2] for c in codes}
+                    if c[:2] in zones.codes
+                }
+            new = {label: label for label in totals} | kept
+            order = sorted(set(new.values()))
+            coded = rows.assign(
+                **{end: _relabel(rows[end], new, order) for end in _ENDS if end in rows}
+            )
+            lost = coded[[end for end in _ENDS if end in rows]].isna().any(axis=1)
+            yield level, replace(zones, subtotals=totals), coded[~lost] if lost.any() else coded
+
+
+def _identified(
+    rows: pd.DataFrame, kind: str, stated: str, sheets: Sheets
+) -> tuple[pd.DataFrame, Zones]:
+    ends = [end for end in _ENDS if end in rows]
+    labelled = sheets.source == "eurostat" and not eurostat.nuts_levels(in_use(rows["zone"]), True)
+    if labelled and "year" in rows:
+        rows = eurostat.drop_parents(rows, sheets)
+    labels = list(dict.fromkeys(label for end in ends for label in in_use(rows[end])))
+    names = {}
+    if "name" in rows and kind != "zoning":
+        pairs = rows[["zone", "name"]].drop_duplicates("zone")
+        names = dict(zip(pairs["zone"], pairs["name"], strict=True))
+    zones = identify(labels, names, stated, sheets)
+    single = sheets.options.zone
+    if single and "zone" not in sheets.layouts[0].fixed:
+        if len(labels) > 1:
+            raise InputError(
+                f"{sheets.label} has its own zones ({listing(labels, 3)}), and --zone is for a "
+                "file with none.\nLeave it out. To keep some zones only, give --within."
+            )
+        zones = identify([single], {}, "", sheets)
+        zones.codes = {labels[0]: code for code in zones.codes.values()}
+    if kind == "rates":  # the total, or no zone at all, is the national rate
+        for label in [
+            label for label in zones.subtotals if plain(label) in ("", "total", "france")
+        ]:
+            del zones.subtotals[label]
+            zones.codes[label] = ""
+            zones.levels[""] = next(iter(zones.levels.values()), "zone")
+    elif "" in zones.subtotals:
+        _refuse_no_zone(rows, ends, names, sheets)
+    if not zones.codes and labels:
+        raise InputError(
+            f"{sheets.label} holds only totals ({listing(labels, 3)}).\n"
+            "To import one as a zone, give it a code with --zone."
+        )
+    return rows, zones
+
+
+def _refuse_no_zone(
+    rows: pd.DataFrame, ends: list[str], names: Mapping[str, str], sheets: Sheets
+) -> None:
+    """A row with no code is a subtotal if its name, or its other empty keys, say so."""
+    blank = rows[(rows[ends] == "").any(axis=1) & rows["value"].notna()]
+    keys = [key for key in ("year", "sex", "age") if key in sheets.layouts[0].keys]
+    if keys:
+        blank = blank[
+            blank[keys].astype(str).map(plain).apply(lambda c: ~c.isin(("", "total"))).all(axis=1)
+        ]
+    if len(blank) and not names.get(""):
+        raise InputError(
+            f"{sheets.at(blank['place'].iloc[0])}: the zone is empty.\nFill it in, or remove the row."
+        )
+
+
+def _frame(
+    rows: pd.DataFrame, kind: str, zones: Zones, names: dict[str, str], sheets: Sheets
+) -> pd.DataFrame:
+    if kind in ("zoning", "zones"):
+        rows = rows[~rows["zone"].isin(list(zones.subtotals))]
+        return zoning_table(rows, sheets) if kind == "zoning" else zones_table(rows, names, sheets)
+    completed = sheets.source in ("melodi", "eurostat")
+    if "definition" in rows:  # Eurostat may give both
+        reached = lookup(
+            rows["definition"],
+            lambda text: re.search("reach|atteint", plain(text)) is not None,
+            bool,
+        )
+        rows, completed = (rows[reached], False) if reached.any() else (rows, True)
+    elif "age" in (layout := sheets.layouts[0]).keys:
+        heading = plain(layout.header[layout.keys["age"]])
+        completed |= bool(re.search("revolu|completed|last birthday", heading))
+    if sheets.options.ages:
+        completed = sheets.options.ages == "completed"
+    return checked_table(rows, kind, zones.subtotals, completed, sheets)
+
+
+def _trimmed(frame: pd.DataFrame) -> pd.DataFrame:
+    """With no category that is not in use."""
+    for name in frame.select_dtypes("category"):
+        labels = in_use(frame[name])
+        if len(labels) < len(frame[name].cat.categories):
+            frame[name] = _relabel(frame[name], dict(zip(labels, labels, strict=True)), labels)
+    return frame.reset_index(drop=True)
