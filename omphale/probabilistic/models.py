@@ -91,3 +91,17 @@ class FertilityCurve:
             logs += self.cell_noise[:, None] * rng.standard_normal(logs.shape)
             rates = np.exp(logs - logs.max(axis=1, keepdims=True))
             yield rates / rates.sum(axis=1, keepdims=True)
+
+
+@dataclass(frozen=True)
+class Posterior:
+    """The four models. They are independent, so that their samples pair up in any order."""
+
+    migration: Autoregression
+    total_fertility: Autoregression
+    curve: FertilityCurve
+    mortality: Mortality
+
+    @property
+    def size(self) -> int:
+        return len(self.migration.last)

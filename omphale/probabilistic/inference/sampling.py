@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import jax
@@ -19,7 +20,7 @@ from omphale.probabilistic.diagnostics import CHAINS, ConvergenceError, Diagnost
 numpyro.enable_x64()
 
 Traced = Any  # an array, or what JAX puts in its place while it compiles
-WARM_UP = 100
+WARM_UP = 150
 SCATTER = 1.5  # chains start this many posterior standard deviations apart, so that R-hat can tell
 
 
@@ -38,15 +39,16 @@ def sample(
     samples: int,
     rng: np.random.Generator,
     *,
-    acceptance: float = 0.85,
+    acceptance: float = 0.8,
+    depth: int = 4,
 ) -> Chains:
     """Sample a model's posterior, after finding its mode from `guess` and its curvature there.
 
     The curvature only sets the sampler's axes: the samples are those of the posterior itself.
+    In such axes 2^`depth` - 1 steps cross it, and a longer trajectory would only come back.
     """
-    start, unflatten = ravel_pytree(
-        unconstrain_fn(model, (), {}, {key: np.asarray(value) for key, value in guess.items()})
-    )
+    # Compiled, so that the likelihood is dropped from it and not run one operation at a time.
+    start, unflatten = ravel_pytree(jax.jit(partial(unconstrain_fn, model, (), {}))(dict(guess)))
 
     def energy(point: Traced) -> Traced:
         return potential_energy(model, (), {}, unflatten(point))
@@ -65,7 +67,7 @@ def sample(
             step_size=0.5,
             adapt_mass_matrix=False,
             target_accept_prob=acceptance,
-            max_tree_depth=7,
+            max_tree_depth=depth,
             rng_key=key,
         )
         whitened, diverged = jax.lax.scan(step, state, length=WARM_UP + samples)[1]

@@ -39,7 +39,9 @@ def fit_series(
             - distributions.Normal(0, precision**-0.5).log_prob(0),
         )
 
-    chains = sample(name, model, {"persistence": 0.5, "noise": step}, samples, rng, acceptance=0.95)
+    chains = sample(
+        name, model, {"persistence": 0.5, "noise": step}, samples, rng, acceptance=0.95, depth=6
+    )
     persistence, noise = chains.values["persistence"], chains.values["noise"]
     mean, precision = long_run(persistence, noise)
     level = prior.mean + rng.normal(mean, precision**-0.5)
