@@ -12,6 +12,7 @@ import pandas as pd
 from omphale.data.geography import departements, regions
 from omphale.demography.conventions import OPEN, Array
 from omphale.errors import InputError, listing
+from omphale.readers.codes import match_code
 from omphale.readers.insee.cells import (
     REMEDY,
     TITLE_ROWS,
@@ -154,8 +155,8 @@ def _zone(labels: list[object], level: str) -> str | None:
     if level == "region":
         codes = {key(name): code for code, name in _region_names().items()} | {"reunion": "R04"}
         return codes.get(key(as_text(labels[-1]).split("(")[0]))
-    code, named = as_text(labels[0]).upper().zfill(2), departement_named(labels[-1])
-    if code in departements():
+    named = departement_named(labels[-1])
+    if code := match_code(labels[0], departements()):
         return code if named in (code, None) else None
     return named if len(labels) == 1 else None
 

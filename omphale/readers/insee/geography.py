@@ -10,6 +10,7 @@ import pandas as pd
 
 from omphale.data.geography import departements, regions
 from omphale.errors import InputError, suggestion
+from omphale.readers.codes import city_of
 from omphale.readers.insee.cells import Sheet, as_text, key
 from omphale.readers.tables import Options, Reading, Table
 
@@ -26,12 +27,7 @@ _ZONINGS = {
     "aav": ("attraction-area", 3),
     "bv": ("living-area", 5),
 }
-# The municipal arrondissements of Paris, Lyon and Marseille, and their communes
-_CITIES = {
-    r"751\d\d": ("75056", "Paris"),
-    r"6938\d": ("69123", "Lyon"),
-    r"132\d\d": ("13055", "Marseille"),
-}
+_CITIES = {"75056": "Paris", "69123": "Lyon", "13055": "Marseille"}
 
 
 def region_zoning(region_of: Mapping[str, str]) -> Table:
@@ -115,10 +111,8 @@ def read_legal_populations(
     people = sheet.numbers(frame.index.tolist(), [column])[:, 0]
     for row in frame.index[np.isnan(people)][:1]:
         raise sheet.fault("PMUN is empty", row)
-    names = frame.com.copy()
-    for pattern, (code, name) in _CITIES.items():
-        within = zones.str.fullmatch(pattern)
-        zones[within], names[within] = code, name
+    zones = zones.map(lambda code: city_of(code) or code)
+    names = [_CITIES.get(zone, name) for zone, name in zip(zones, frame.com, strict=True)]
     totals = pd.DataFrame({"zone": zones, "year": year, "population": people})
     totals = totals.groupby(["zone", "year"], as_index=False).sum()
     table = Table("estimates", totals, "", "commune", dict(zip(zones, names, strict=True)))

@@ -11,6 +11,7 @@ import pandas as pd
 from omphale.data.geography import departements
 from omphale.demography.conventions import OLDEST, OPEN
 from omphale.errors import InputError, listing
+from omphale.readers.codes import match_code
 from omphale.readers.insee.cells import Sheet, ages_of, key, year_of
 from omphale.readers.insee.national import unit_of
 from omphale.readers.tables import Options, Reading, Table
@@ -148,10 +149,11 @@ def _projection(sheet: Sheet, frame: pd.DataFrame, options: Options) -> Reading:
         else f"The pyramid of {year} is taken from a projection: it may not be observed."
     )
     frame, _ = _complete_years(sheet, frame[frame.year == year])
-    code = options.zone.upper().zfill(2)
-    french = code in departements() and options.zone not in options.known_zones.keys() - {code}
+    code = match_code(options.zone, options.known_zones) or match_code(options.zone, departements())
+    code = code or options.zone
+    french = code in departements()
     frame = frame.assign(
-        zone=code if french else options.zone,
+        zone=code,
         age_end=frame.age.where(frame.age < frame.age.max(), OPEN),
         population=frame.value,
     )

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from omphale.demography.conventions import FERTILE, OLDEST, OPEN, Array, Mask
-from omphale.demography.life_table import BEFORE_BIRTHDAY
 from omphale.demography.trend import Trend
 from omphale.errors import InputError
 from omphale.readers.insee.cells import REMEDY, Sheet, ages_of, key, sheets_of, year_of
@@ -223,7 +222,9 @@ def _mortality(block: _Block, years: range, base: int) -> Array:
 
 
 def _before_birthday(sheet: Sheet) -> Array:
-    shares = BEFORE_BIRTHDAY.copy()
+    """The 2013 layout gives no shares: its life expectancies at birth take a half."""
+    shares = np.full(OLDEST + 1, 0.5)
+    shares[0] = 0
     if corner := sheet.find("proportion de deces avant.*", stop=None):
         rows, ages = _age_rows(sheet, *corner)
         beside = range(corner[1] + 1, len(sheet.rows[0]))[:1]

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from omphale.errors import InputError, listing
+from omphale.readers.levels import level_name
 from omphale.readers.tables import Options, Reading, Table
 
 
@@ -19,7 +20,7 @@ def narrow(reading: Reading, label: str, options: Options, used: tuple[str, ...]
     tables = [table for table in reading.tables if options.kind in (None, table.kind)]
     if zoned := [table for table in tables if "zone" in table.frame]:
         used += ("level", "within")
-        if options.level not in (None, zoned[0].level):
+        if options.level and level_name(options.level) != zoned[0].level:
             raise InputError(
                 f"{label} has the level {zoned[0].level}, not {options.level}.\nLeave out --level."
             )

@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
-import zipfile
-import zlib
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
-from omphale.errors import InputError, suggestion
+from omphale.readers.containers import open_zip
 from omphale.readers.insee import estimates, geography, history, indicators, national
-from omphale.readers.insee.cells import REMEDY, Sheet, key, sheets_of
+from omphale.readers.insee.cells import Sheet, key, sheets_of
 from omphale.readers.insee.options import narrow
 from omphale.readers.insee.text import HEAD_BYTES, LARGEST, head_sheet, text_sheet
 from omphale.readers.tables import Options, Reading
+from omphale.readers.words import fold
 from omphale.readers.workbook import Workbook
 
+_MEMBERS = ("donnees_communes.csv", "valeurs_annuelles.csv")
 _UNUSED = {
     "tableau 69 tables de mortalite abregees|esp[fh] esperance de vie aux ages.*": Reading(
         "Insee's life expectancy by age in metropolitan France (table 69)",
@@ -41,17 +42,11 @@ class _Source:
 def read_workbook(book: Workbook, options: Options) -> Reading | None:
     if national.is_national(book):
         return narrow(national.read_national(book, options), book.label, options, ("name",))
-    if options.sheet and options.sheet not in book.sheet_names:
-        hint = suggestion(options.sheet, book.sheet_names)
-        raise InputError(f"{book.label} has no sheet {options.sheet!r}. {hint}")
-    names = [options.sheet] if options.sheet else book.sheet_names
+    names = [n for n in book.sheet_names if not options.sheet or fold(n) == fold(options.sheet)]
     supra = [name for name in book.sheet_names if key(name) == "zones supra communales"]
     for index, head in enumerate(sheets_of(book, names[:2])):  # the first may hold notes
-        source = _Source(
-            head,
-            lambda start=index: sheets_of(book, names[start:]),  # type: ignore[misc]
-            lambda: next(sheets_of(book, supra), None),
-        )
+        sheets = partial(sheets_of, book, names[index:])
+        source = _Source(head, sheets, lambda: next(sheets_of(book, supra), None))
         if found := _read(source, options):
             return narrow(found[0], book.label, options, (*found[1], "sheet"))
     return None
@@ -67,19 +62,11 @@ def read_text(path: Path, label: str, options: Options) -> Reading | None:
 
 def read_archive(path: Path, options: Options) -> Reading | None:
     """The legal populations (`ensemble.zip`), or a set of the macro-economic database."""
-    try:
-        with zipfile.ZipFile(path) as archive:
-            wanted = [
-                member
-                for member in archive.infolist()
-                if Path(member.filename).name in ("donnees_communes.csv", "valeurs_annuelles.csv")
-            ]
-            if len(wanted) != 1 or wanted[0].file_size > LARGEST:
-                return None
-            with archive.open(wanted[0]) as member:
-                data = member.read(LARGEST)
-    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError) as error:
-        raise InputError(f"{path.name} cannot be unpacked: {error}.\n{REMEDY}") from error
+    with open_zip(path, path.name) as archive:
+        wanted = [m for m in archive.infolist() if Path(m.filename).name in _MEMBERS]
+        if len(wanted) != 1 or wanted[0].file_size > LARGEST:
+            return None
+        data = archive.read(wanted[0])
     year, month = wanted[0].date_time[:2]
     dated = {11: year - 2, 12: year - 2, 1: year - 3}.get(month)
     label = f"{path.name} ({Path(wanted[0].filename).name})"
