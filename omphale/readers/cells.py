@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -12,16 +13,17 @@ import pyarrow.compute as pc
 from omphale import limits
 from omphale.demography.conventions import Integers, Mask
 from omphale.errors import InputError
+from omphale.readers.columns import Layout
 from omphale.readers.figures import Figures
 from omphale.readers.grid import Batch, label_text
 from omphale.readers.headers import THOUSANDS
-from omphale.readers.layout import Layout
 from omphale.readers.tables import Options
 from omphale.readers.words import fold
 
 _NOTE = (
     r"(?i)^\s*(#|\*|©|\(\w\)|(sources?|notes?|champ|lecture|nb|n\.b\.|scope|remarques?|p)\s*:"
-    r"|(sources?|notes?|données|data|generated|exported|export|extrait)\s+\w+\s|\(?\d+ (rows|lignes))"
+    r"|(sources?|notes?|données|data|generated|exported|export|extrait)\s+\w+\s"
+    r"|\(?\d+ (rows|lignes))"
 )
 _LEGEND = r"(?i)^(special value|valeur spéciale|(available|observation) flags|flags disponibles)"
 _SHEET = 2**32  # a place is the number of a sheet times this, plus a row
@@ -67,7 +69,9 @@ def gather(sheets: Sheets, keep: Filter, fractions: bool) -> pd.DataFrame:
     known: dict[str, dict[str, int]] = {role: {} for role in roles}
     parts: dict[str, list[Integers]] = {role: [] for role in roles}
     places: list[Integers] = []
-    figures = Figures(sheets.options.decimal, sheets.layouts[0].grid.separator)
+    figures = Figures(
+        sheets.options.decimal, sheets.layouts[0].grid.separator == "," or sheets.source != "tidy"
+    )
     notes: list[int] = []
 
     def numbered(role: str, labels: Labels) -> Integers:
@@ -107,9 +111,7 @@ def gather(sheets: Sheets, keep: Filter, fractions: bool) -> pd.DataFrame:
                     if column >= 0
                     else pa.array(np.ones(len(rows)))
                 )
-                figures.add(
-                    cells, lambda cell, here=here: sheets.at(here[cell]), scales.get(column, 1)
-                )  # type: ignore[misc]
+                figures.add(cells, partial(_place, sheets, here), scales.get(column, 1))
     if notes:
         more = " and others" if len(notes) > 3 else ""
         sheets.notices.append(f"Left out as notes: {'; '.join(map(sheets.row, notes[:3]))}{more}.")
@@ -121,6 +123,10 @@ def gather(sheets: Sheets, keep: Filter, fractions: bool) -> pd.DataFrame:
     }
     values = figures.finish(fractions, sheets.notices)
     return pd.DataFrame({**columns, "value": values, "place": np.concatenate(places)}, copy=False)
+
+
+def _place(sheets: Sheets, places: Integers, cell: int) -> str:
+    return sheets.at(places[cell])
 
 
 def _labels(column: pa.Array) -> Labels:
@@ -181,6 +187,8 @@ def _data_rows(batch: Batch, keys: Keys, layout: Layout) -> tuple[Mask, Mask]:
 
 def _fill_down(keys: Keys, kept: Mask, layout: Layout, carried: dict[str, str]) -> None:
     """Repeat labels that are written once for a block of rows, as merged cells leave them."""
+    if "rates" in layout.measures:  # there an empty zone or year means every one
+        return
     order = sorted(
         (
             role
@@ -192,25 +200,22 @@ def _fill_down(keys: Keys, kept: Mask, layout: Layout, carried: dict[str, str]) 
     leading = kept.copy()  # rows in which every key so far is empty
     for role in order[:-1]:
         labels = keys[role]
-        if "" not in labels.texts and role not in carried:
-            return
         blank = ~labels.where(bool)
+        if role not in carried and not (blank & kept).any():
+            continue
         leading &= blank
         written = np.flatnonzero(kept & ~blank)
         if role not in carried:
-            blocks = 2 * leading.sum() >= kept.sum() or leading.sum() >= max(2, len(written) / 2)
-            if not (blocks and len(written) and written[0] == kept.argmax()) or _has_rates(layout):
+            # A few empty cells are slips or subtotals, and a zone may be in no group.
+            least = max(2, len(written) / 2) if role == order[0] else len(written) + 1
+            blocks = leading.sum() >= least and (role != "group" or role == order[0])
+            if not (blocks and len(written) and written[0] == kept.argmax()):
                 return
         labels.texts.append(carried.get(role, ""))
         latest = np.searchsorted(written, np.arange(len(blank)), side="right")
         above = np.append(len(labels.texts) - 1, labels.indices[written])[latest]
         labels.indices = np.where(leading, above, labels.indices)
         carried[role] = labels.texts[above[-1]]
-
-
-def _has_rates(layout: Layout) -> bool:
-    """There an empty zone or year means every one."""
-    return any(labels.get("measure") == "rates" for labels in layout.values.values())
 
 
 def _scales(layout: Layout, notices: list[str]) -> dict[int, float]:

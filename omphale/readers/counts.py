@@ -7,7 +7,7 @@ import pandas as pd
 
 from omphale.demography.conventions import OPEN
 from omphale.errors import InputError
-from omphale.readers import coverage, subtotals
+from omphale.readers import coverage, eurostat, subtotals
 from omphale.readers.ages import age_label
 from omphale.readers.cells import Sheets
 from omphale.readers.events import add_up, to_age_reached
@@ -61,6 +61,10 @@ def _parts_only(frame: pd.DataFrame, kind: str, totals: Subtotals, sheets: Sheet
     if "destination" in frame:
         summed = summed | frame["destination"].isin(list(totals)).to_numpy()
     stated, frame = frame[summed], subtotals.arrange(without(frame, summed))
+    if counts:
+        frame = subtotals.drop_year_totals(frame, sheets)
+    else:
+        frame = frame.assign(year=frame["year"].clip(lower=ANY_YEAR))
     if kind != "rates" and (undated := frame["year"] == ANY_YEAR).any():
         refuse_values(
             frame,
@@ -77,6 +81,8 @@ def _parts_only(frame: pd.DataFrame, kind: str, totals: Subtotals, sheets: Sheet
     if kind != "quotients":
         frame = subtotals.drop_sex_totals(frame, counts, sheets)
     coverage.refuse_overlaps(frame, sheets)
+    if sheets.source == "eurostat" and len(stated):
+        frame = eurostat.drop_retired(frame, stated, sheets)
     subtotals.check_zone_totals(stated, frame, totals, counts, sheets)
     if kind == "flows":
         staying = (frame["zone"].cat.codes == frame["destination"].cat.codes).to_numpy()
@@ -185,7 +191,7 @@ def _indicators(cells: pd.DataFrame, sheets: Sheets) -> pd.DataFrame:
             names = np.full(len(frame), "tfr")
             wrong, fault = ~frame["value"].between(0, 15), "is not a number of children per woman"
         refuse_values(frame, wrong, f"{fault}. Correct it", sheets)
-        refuse_values(frame, frame["year"] == ANY_YEAR, "has no year. Add it", sheets)
+        refuse_values(frame, frame["year"] <= ANY_YEAR, "has no year. Add it", sheets)
         parts.append(frame.assign(indicator=names, age_end=OPEN))
     if not parts:
         return pd.DataFrame()

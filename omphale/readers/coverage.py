@@ -102,7 +102,7 @@ def fill_census(frame: pd.DataFrame) -> pd.DataFrame:
         frame.take(np.repeat(starts, 2 * ages))
         .reset_index(drop=True)
         .assign(
-            sex=np.tile(np.repeat(np.int8([0, 1]), ages), len(starts)),
+            sex=np.tile(np.repeat(np.array([0, 1], np.int8), ages), len(starts)),
             age=age,
             age_end=np.where(age < CENSUS_OPEN_AGE, age, OPEN).astype(np.int16),
             value=values,

@@ -6,7 +6,7 @@ import itertools
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from typing import IO
+from typing import IO, Any
 
 import numpy as np
 import pyarrow as pa
@@ -77,8 +77,8 @@ def _whole_rows(blocks: Iterable[str], label: str) -> Iterator[str]:
         yield rest if rest.endswith("\n") else rest + "\n"
 
 
-def _reader(text: IO[str], separator: str, strict: bool = False) -> "csv.Reader":
-    return csv.reader(text, delimiter=separator, skipinitialspace=True, strict=strict)
+def _reader(text: IO[str], separator: str) -> Any:
+    return csv.reader(text, delimiter=separator, skipinitialspace=True)
 
 
 def _head(text: str, separator: str) -> list[list[str]]:

@@ -8,15 +8,16 @@ import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
+from omphale.demography.conventions import Array
 from omphale.errors import InputError, listing
 from omphale.readers.cells import Sheets
 from omphale.readers.grid import Batch, Grid
 from omphale.readers.words import counted, quoted
 
-_COUNTRIES = (
-    "AL AT BA BE BG CH CY CZ DE DK EE EL ES FI FR HR HU IE IS IT LI LT LU LV ME MK MT NL NO PL "
-    "PT RO RS SE SI SK TR UK"
-).split()
+_COUNTRY = re.compile(
+    "A[LT]|B[AEG]|C[HYZ]|D[EK]|E[ELS]|F[IR]|H[RU]|I[EST]|L[ITUV]|M[EKT]|N[LO]"
+    "|P[LT]|R[OS]|S[EIK]|TR|UK"
+)
 _AGGREGATE = re.compile(
     r"(EU|EA|EEA)(\d+(_\w+)?)?|EFTA|EU_\w+|DE_TOT|FX"
     r"|(European Union|Euro area|European (Economic Area|Free Trade)|Union européenne|Zone euro).*"
@@ -63,6 +64,10 @@ def is_aggregate(label: str) -> bool:
     return bool(_AGGREGATE.fullmatch(label) or _NOWHERE.fullmatch(label))
 
 
+def has_codes(labels: Collection[str]) -> bool:
+    return bool(nuts_levels(labels, certain=True))
+
+
 def nuts_levels(codes: Collection[str], certain: bool) -> dict[str, str]:
     """Each code's NUTS level, or nothing if these are not NUTS codes.
 
@@ -75,7 +80,7 @@ def nuts_levels(codes: Collection[str], certain: bool) -> dict[str, str]:
     if not all(re.fullmatch(r"[A-Z]{2}[A-Z0-9]{0,3}", code) for code in places):
         return {}
     nested = any(code[:size] in codes for code in places for size in range(2, len(code)))
-    if certain or (nested and all(code[:2] in _COUNTRIES for code in places)):
+    if certain or (nested and all(_COUNTRY.match(code) for code in places)):
         return {code: f"nuts{len(code) - 2}" for code in places}
     return {}
 
@@ -88,28 +93,33 @@ def drop_parents(frame: pd.DataFrame, sheets: Sheets) -> pd.DataFrame:
     frame = frame[~frame["zone"].map(is_aggregate).astype(bool)]
     keys = [key for key in frame.columns if key not in ("value", "place")]
     frame = frame.drop_duplicates([*keys, "value"])  # Berlin is NUTS 1, 2 and 3
+    if frame["zone"].nunique() < 2:
+        return frame
     _refuse_namesakes(frame, keys, sheets)
-    table = frame.groupby(["zone", "year"], observed=True)["value"].sum().unstack(fill_value=0)
+    others = [key for key in keys if key not in ("zone", "name")]
+    table = frame.groupby(["zone", *others], observed=True)["value"].first().unstack(others)
+    table = table.iloc[:, :: 1 + table.shape[1] // 1000]
     order = frame.groupby("zone", observed=True)["place"].min().sort_values().index
     sizes = dict(zip(order, table.loc[order].to_numpy(), strict=True))
-    parents, roots = [], []  # roots: the areas seen so far that no other holds, the latest last
+    parents: list[str] = []
+    roots: list[str] = []  # the areas seen so far that no other holds, the latest last
     for label in reversed(order):
-        size, total = sizes[label], 0.0
+        size, total = sizes[label], np.zeros(table.shape[1])
         for depth, other in enumerate(reversed(roots[-200:]), 1):
             total = total + sizes[other]
-            if _agree(size, total, exact=depth == 1):
+            if _agree(size, total):
                 parents.append(label)
                 del roots[-depth:]
                 break
         roots.append(label)
-    leaves = [label for label in order if label not in set(parents)]
+    leaves = [label for label in order if label not in parents]
     if len(leaves) > 2:
-        largest = max(leaves, key=lambda label: sizes[label].sum())
-        rest = sum(sizes[label] for label in leaves if label != largest)
-        if any(_agree(times * sizes[largest], rest, exact=False) for times in (1, 2, 3)):
+        largest = max(leaves, key=lambda label: np.nansum(sizes[label]))
+        rest = np.nansum([sizes[label] for label in leaves if label != largest], axis=0)
+        if any(_agree(times * sizes[largest], rest) for times in (1, 2, 3)):
             raise InputError(
-                f"{sheets.label}: {quoted(largest)} is a sum of other areas, and labels do not tell "
-                "their levels.\nExport the table again with codes, or with one NUTS level only."
+                f"{sheets.label}: {quoted(largest)} is a sum of other areas, and labels do not "
+                "tell their levels.\nExport the table again with codes, or with one NUTS level only."
             )
     if parents:
         sheets.notices.append(
@@ -123,12 +133,38 @@ def drop_parents(frame: pd.DataFrame, sheets: Sheets) -> pd.DataFrame:
     return frame[frame["zone"].isin(leaves)]
 
 
-def _agree(whole: np.ndarray, parts: np.ndarray | float, exact: bool) -> bool:
-    """Whether the figures match in the years that have them: to a person in one, closely in all."""
-    gaps = np.abs(whole - parts)[(whole > 0) & (np.asarray(parts) > 0)]
-    return len(gaps) > 0 and bool(
-        (gaps <= 0.5).any() or (not exact and (gaps <= 2e-5 * whole.max()).any())
-    )
+def _agree(whole: Array, parts: Array) -> bool:
+    """Whether most of the figures that both have are equal: Eurostat's sums have small slips."""
+    gaps = np.abs(whole - parts)[(whole > 0) & (parts > 0)]
+    return bool(2 * np.count_nonzero(gaps <= 0.5) > len(gaps))
+
+
+def drop_retired(frame: pd.DataFrame, countries: pd.DataFrame, sheets: Sheets) -> pd.DataFrame:
+    """After a change of boundaries, Eurostat may list the old regions beside the new ones."""
+    keys = ["year", "sex", "age", "age_end"]
+
+    def excess(parts: pd.DataFrame, whole: pd.DataFrame) -> bool:
+        sums = parts.groupby(keys)["value"].sum().rename("parts")
+        years = whole.join(sums, on=keys).dropna().groupby("year")[["parts", "value"]].sum()
+        return bool((years["parts"] > 1.001 * years["value"] + 5).any())
+
+    retired: list[str] = []
+    for country, whole in countries.groupby("zone", observed=True):
+        own = [code for code in frame["zone"].cat.categories if code.startswith(country)]
+        parts = frame[frame["zone"].isin(own) & frame["value"].notna()]
+        if excess(parts, whole):
+            latest = parts.groupby("zone", observed=True)["year"].max()
+            old = latest.index[latest < latest.max()].tolist()
+            if excess(parts[~parts["zone"].isin(old)], whole):
+                raise InputError(
+                    f"{sheets.label}: the regions of {country} add up to more than the country, "
+                    "so some overlap.\nChoose a coarser --level, a later --year, or other "
+                    "countries with --within."
+                )
+            retired += old
+    if retired:
+        sheets.notices.append(f"Left out regions that newer ones replace: {listing(retired)}.")
+    return frame[~frame["zone"].isin(retired)].reset_index(drop=True)
 
 
 def _refuse_namesakes(frame: pd.DataFrame, keys: list[str], sheets: Sheets) -> None:

@@ -12,7 +12,7 @@ from omphale.errors import InputError
 from omphale.readers.words import fold, quoted
 
 _MISSING = re.compile(
-    r"|:( ?[a-z]+)?|-+|\.+|n[./]? ?[ad]\.?|#n/a|<na>|nan|null|none|s|s\.? ?o\.?|n\.? ?[sc]\.?|x|/+|\\n"
+    r"|:( ?[a-z]+)?|-+|\.+|/+|n[./]? ?[adsc]\.?|#n/a|<na>|nan|null|none|s|s\.? ?o\.?|x|\\n"
 )
 _FLAG = re.compile(r"(?<=\d)(?: ?\([a-z]{1,2}\)| [bcdefnprsuz]{1,3}|\*+)$")
 _DOUBTFUL = r"[+-]?[1-9]\d{0,2}[.,]\d{3}"  # 1,234: a fraction, or thousands?
@@ -24,10 +24,11 @@ Where = Callable[[int], str]  # the place of a cell, for a message
 class Figures:
     """Reads the columns of one table, and settles `1,234` once all have been seen."""
 
-    def __init__(self, decimal: str | None, separator: str) -> None:
+    def __init__(self, decimal: str | None, points_likely: bool) -> None:
+        """`points_likely`: a file of this form has decimal points, unless it shows otherwise."""
         if decimal not in (None, ".", ","):
             raise InputError(f"--decimal is {quoted(decimal)}. Give . or , (a point or a comma).")
-        self._given, self._separator = decimal, separator
+        self._given, self._points_likely = decimal, points_likely
         self._decimals: set[str] = set()  # marks seen in use as the decimal mark
         self._doubts: dict[str, str] = {}  # mark -> the first doubtful cell
         self._small_whole = self._large_whole = self._kept_zero = False
@@ -64,10 +65,12 @@ class Figures:
         if len(self._decimals) == 1:
             return mark not in self._decimals
         if not self._decimals and len(self._doubts) == 1:
-            if mark == "." and self._separator == ",":
-                return False
             # Fractions would be written 987,000 beside 1,230, or else 987 beside 1,23.
-            if self._small_whole and self._kept_zero and not self._large_whole:
+            grouped = self._small_whole and self._kept_zero and not self._large_whole
+            if mark == "." and self._points_likely:
+                if not grouped:
+                    return False
+            elif grouped:
                 notices.append(f"Read {mark!r} as marking thousands. If not, give --decimal {mark}")
                 return True
         raise InputError(

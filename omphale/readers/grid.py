@@ -3,6 +3,7 @@
 import datetime
 import math
 import numbers
+import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -63,12 +64,7 @@ def cell_text(cell: Any) -> str:
 
 def label_text(cell: Any) -> str:
     """A cell that is a key or a heading, not a figure."""
-    text = trim(cell_text(cell))
-    return (
-        text[:-2]
-        if text.endswith("e0") and text[:-2].replace(".", "0", 1).isdigit() and "." in text
-        else text
-    )
+    return re.sub(r"^(-?[0-9]+\.[0-9]+)e0$", r"\1", trim(cell_text(cell)))
 
 
 def text_columns(rows: Sequence[Sequence[str]], width: int) -> list[pa.Array]:

@@ -138,10 +138,10 @@ def value_labels(heading: str) -> dict[str, str] | None:
         return found
     labels = {}
     date = r"(?:0?1[/.-]0?1[/.-]|1(?:er|st)? jan\w* )?(1[7-9]\d\d|2\d{3})(?:-01-01|\.0)?"
-    if year := re.search(rf"(?<![\d.,])(?:\b[xy])?{date}(?![\d.,])(?: ?\(?[pre*]\)?$)?", text):
-        if undo_date(text) is None or re.fullmatch(date, text):
-            labels["year"] = year[1]
-            text = text.replace(year[0], " ")
+    year = re.search(rf"(?<![\d.,])(?:\b[xy])?{date}(?![\d.,])(?: ?\(?[pre*]\)?$)?", text)
+    if year and (undo_date(text) is None or re.fullmatch(date, text)):
+        labels["year"] = year[1]
+        text = text.replace(year[0], " ")
     text = re.sub(r"^([fhm])(?=\d)", r"\1 ", text.replace("_", " "))
     for word in re.findall(r"[a-z]+", text):
         if "sex" not in labels and (word == "m" or (word in SEXES and word not in ("t", "z"))):

@@ -1,7 +1,7 @@
 """Years, sexes, ages and components: from the labels of a table to checked values."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -19,6 +19,7 @@ SEX_CODES = (*SEXES, BOTH_SEXES)  # while a table is read, its sexes are indices
 BOTH = 2
 COMPONENTS = ("fertility", "migration", "mortality")
 ANY_YEAR = 0
+ALL_YEARS = -1  # a total over the years
 _COMPONENTS = vocabulary(
     fertility="fertility, fecondite",
     mortality="mortality, mortalite",
@@ -26,7 +27,8 @@ _COMPONENTS = vocabulary(
 )
 _YEAR = re.compile(
     r"(?:0?1[/.-]0?1[/.-]|(?:au )?1(?:er|st)?[ -]jan[a-z]*\.?[ -]|jan[a-z]*\.? 1,? |annee |year )?"
-    r"(\d)[ ,.']?(\d{3})(?:[.,]0+|[/-]0?1[/-]0?1)?(?:[ t]00:00(?::00)?z?)?(?: ?\([a-z]\)| ?[pre]|\*+)?"
+    r"(\d)[ ,.']?(\d{3})(?:[.,]0+|[/-]0?1[/-]0?1)?"
+    r"(?:[ t]00:00(?::00)?z?)?(?: ?\([a-z]\)| ?[pre]|\*+)?"
 )
 
 
@@ -51,10 +53,20 @@ def lookup(column: pd.Series, meaning: Callable[[str], Any], dtype: Any) -> np.n
     return np.array([meaning(text) for text in column.cat.categories], dtype)[column.cat.codes]
 
 
+def relabel(
+    column: pd.Series, new: Mapping[str, str], labels: list[str] | None = None
+) -> pd.Categorical:
+    """A categorical column with other labels, which may merge. Any not in `new` become NaN."""
+    labels = labels or sorted(set(new.values()))
+    numbers = {label: number for number, label in enumerate(labels)}
+    codes = lookup(column, lambda text: numbers[new[text]] if text in new else -1, np.int32)
+    return pd.Categorical.from_codes(codes, labels)
+
+
 def parse_keys(cells: pd.DataFrame, kind: str, sheets: Sheets) -> pd.DataFrame:
     """With `year`, `sex`, `age`, `age_end` and `component` as small integers."""
     parsers: dict[str, Callable[[str], Any]] = {
-        "year": lambda text: ANY_YEAR if _is_total(text) or text == "0" else parse_year(text),
+        "year": _year,
         "sex": _sex_parser(cells, kind, sheets),
         "age": lambda text: _age(text, sheets),
         "component": lambda text: _index(COMPONENTS, _COMPONENTS.get(plain(text))),
@@ -108,11 +120,15 @@ def describe(row: pd.Series, ages: bool = True) -> str:
     who = ("women", "men", "")[int(row["sex"])]
     if ages and (row["age"], row["age_end"]) != ALL_AGES:
         who += f" aged {age_label(int(row['age']), int(row['age_end']))}"
-    return ", ".join(filter(None, [*parts, who.strip(), str(row["year"] or "")]))
+    return ", ".join(
+        filter(None, [*parts, who.strip(), str(row["year"]) if row["year"] > 0 else ""])
+    )
 
 
-def _is_total(text: str) -> bool:
-    return plain(text) in ("", "total", "ensemble", "all", "toutes")
+def _year(text: str) -> int | None:
+    if plain(text) in ("total", "ensemble", "all", "toutes"):
+        return ALL_YEARS
+    return ANY_YEAR if text in ("", "0") else parse_year(text)
 
 
 def _index(choices: tuple[str, ...], choice: str | None) -> int | None:
@@ -176,7 +192,7 @@ def _fault(role: str, text: str) -> str:
             f"{age_label(*span)}.\nGive --repair-ages to restore such groups, or type them as text."
         )
     remedies = {
-        "year": f"Give four digits, from {limits.FIRST_YEAR} to {limits.LAST_YEAR}, or a 1 January.",
+        "year": f"Give one from {limits.FIRST_YEAR} to {limits.LAST_YEAR}, or its 1 January.",
         "sex": "Give F or M; or H and F, 1 (men) and 2 (women), or words.",
         "age": "Give a whole number, or a group such as 5-9 or 95+.",
         "component": f"Give one of: {', '.join(COMPONENTS)}.",

@@ -9,9 +9,9 @@ import pandas as pd
 from omphale.errors import InputError, listing
 from omphale.readers.ages import ALL_AGES, parse_age
 from omphale.readers.cells import Sheets
+from omphale.readers.columns import Layout
 from omphale.readers.headers import MEASURES, measure_of
 from omphale.readers.keys import in_use, lookup
-from omphale.readers.layout import Layout
 from omphale.readers.words import plain, quoted
 
 INDICATORS = ("tfr", "tfr_per_100", "life_expectancy")
@@ -40,10 +40,6 @@ _HINTS = {
 _PERSONS = ("", "nr", "number", "nombre", "ps", "per", "persons", "personnes", "person", "z")
 
 
-def declared_measures(layout: Layout) -> set[str]:
-    return {labels.get("measure", "value") for labels in layout.values.values()}
-
-
 def by_kind(cells: pd.DataFrame, sheets: Sheets) -> Iterator[tuple[str, pd.DataFrame]]:
     """Each kind of table in the cells. Indicators keep their `measure`, as one of INDICATORS."""
     asked = sheets.options.kind
@@ -58,7 +54,7 @@ def by_kind(cells: pd.DataFrame, sheets: Sheets) -> Iterator[tuple[str, pd.DataF
     if "quantile" in headings or (not asked and headings & {"adjustment", "ajustement"}):
         raise InputError(
             f"{sheets.label} holds the results of a projection, not observations.\n"
-            "To import births or deaths from its components even so, give --as births or --as deaths."
+            "To import its births or deaths even so, give --as births or --as deaths."
         )
     if asked == "estimates" and "population" in found:
         kinds = {label: asked if kind == "population" else kind for label, kind in kinds.items()}

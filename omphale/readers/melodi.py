@@ -12,9 +12,9 @@ from omphale import limits
 from omphale.data.geography import departements
 from omphale.errors import InputError, listing
 from omphale.readers.cells import Sheets
+from omphale.readers.columns import Layout
 from omphale.readers.encoding import decode
 from omphale.readers.keys import in_use
-from omphale.readers.layout import Layout
 from omphale.readers.words import plain
 
 _TOTALS = ("_T", "_Z", "")

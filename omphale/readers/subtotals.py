@@ -12,7 +12,7 @@ from omphale.demography.conventions import OPEN, Array, Integers, Mask
 from omphale.errors import InputError, listing
 from omphale.readers.ages import ALL_AGES, REMAINING, UNKNOWN
 from omphale.readers.cells import Sheets
-from omphale.readers.keys import ANY_YEAR, BOTH, describe
+from omphale.readers.keys import ALL_YEARS, ANY_YEAR, BOTH, describe
 from omphale.readers.words import counted, quoted
 
 PLACE_AND_YEAR = ("zone", "destination", "year", "component")
@@ -178,6 +178,15 @@ def drop_sex_totals(frame: pd.DataFrame, counts: bool, sheets: Sheets) -> pd.Dat
     return without(frame, np.where(instead[group], ~both, both & split[group]))
 
 
+def drop_year_totals(frame: pd.DataFrame, sheets: Sheets) -> pd.DataFrame:
+    summed = (frame["year"] == ALL_YEARS).to_numpy()
+    if summed.any():
+        keys = [key for key in KEYS if key in frame and key != "year"]
+        alike = frame["value"].mask(summed, 0).groupby([frame[key] for key in keys], observed=True)
+        report(frame[summed], alike.transform("sum").to_numpy()[summed], "years", sheets)
+    return without(frame, summed)
+
+
 def check_zone_totals(
     totals: pd.DataFrame,
     parts: pd.DataFrame,
@@ -219,7 +228,7 @@ def _check_zones(
     found = np.full(len(stated), np.nan)
     for number, row in enumerate(stated[keys].itertuples(index=False)):
         rows = blocks.get(tuple(row[:2]) if others else row.year, np.arange(0))
-        if row.year == ANY_YEAR and not others:
+        if row.year in (ANY_YEAR, ALL_YEARS) and not others:
             rows = np.arange(len(table))
         rows = rows[(first[rows] <= row.age_end) & (last[rows] >= row.age)]
         rows = rows[(sex[rows] == row.sex) | (row.sex == BOTH)]

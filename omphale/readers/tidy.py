@@ -1,23 +1,23 @@
 """Any table with a header, long or wide: the user's own, Melodi, the census or Eurostat."""
 
 import re
-from collections.abc import Iterator, Mapping
-from dataclasses import replace
+from collections.abc import Mapping
 from pathlib import PurePath
 
-import numpy as np
 import pandas as pd
 
 from omphale.errors import InputError, listing
 from omphale.readers import eurostat, kinds, levels, melodi
 from omphale.readers.cells import Sheets, gather
+from omphale.readers.columns import Layout
 from omphale.readers.counts import checked_table
 from omphale.readers.grid import Grid
-from omphale.readers.keys import in_use, lookup, parse_year
-from omphale.readers.layout import Layout, find_layout, no_header
+from omphale.readers.keys import in_use, lookup, parse_year, relabel
+from omphale.readers.layout import find_layout, no_header
 from omphale.readers.tables import Options, Reading, Table
 from omphale.readers.words import plain, quoted
-from omphale.readers.zones import Zones, identify
+from omphale.readers.zone_rows import by_level
+from omphale.readers.zones import Zones
 from omphale.readers.zonings import zones_table, zoning_table
 
 _SOURCES = {
@@ -26,7 +26,6 @@ _SOURCES = {
     "census": "Insee's census table POP1B of {}",
     "eurostat": "Eurostat's table of {}",
 }
-_ENDS = ("zone", "destination")
 Names = Mapping[str, set[str]]
 
 
@@ -44,15 +43,10 @@ def read_grids(
     alike: dict[object, list[Layout]] = {}
     for layout in layouts:
         _settle_keys(layout, label, options, notices)
-        named = kinds.declared_measures(layout) != {"value"} or layout.fixed.keys() & {
-            "year",
-            "sex",
-            "age",
-        }
-        alike.setdefault(
-            (layout.roles, frozenset(kinds.declared_measures(layout)), named or layout.grid.sheet),
-            [],
-        ).append(layout)
+        # Unnamed figures get their kind from their sheet, unless sheets are years, sexes or ages.
+        apart = layout.measures == {"value"} and not layout.fixed.keys() & {"year", "sex", "age"}
+        key = (layout.roles, layout.measures, layout.grid.sheet if apart else "")
+        alike.setdefault(key, []).append(layout)
     tables = []
     for group in alike.values():
         tables += _tables(Sheets(group, label, options, notices), names or {})
@@ -75,11 +69,10 @@ def _holds_table(layout: Layout, sheets: int) -> bool:
 
 def _settle_keys(layout: Layout, label: str, options: Options, notices: list[str]) -> None:
     """Take the zone and the year from the options, where the file has none."""
+    unused = [layout.header[column] for column in layout.unused if layout.header[column]]
     if layout.source == "melodi":
         melodi.add_breakdowns(layout)
-    elif layout.source == "tidy" and (
-        unused := [layout.header[c] for c in layout.unused if layout.header[c]]
-    ):
+    elif layout.source == "tidy" and unused:
         notices.append(f"Left out the columns: {listing(unused)}.")
     if options.zone and layout.roles.isdisjoint(("zone", "origin")):
         layout.fixed["zone"] = options.zone
@@ -95,9 +88,8 @@ def _settle_keys(layout: Layout, label: str, options: Options, notices: list[str
     if options.year is not None:
         layout.fixed["year"] = str(options.year)
     elif layout.source == "census":
-        stated = re.findall(
-            r"(?:RP|recensement(?: de la population)?(?: de)?) ?(20\d\d)", layout.title, re.I
-        )
+        census = r"(?:rp|recensement(?: de la population)?(?: de)?) ?(20\d\d)"
+        stated = re.findall(census, plain(layout.title))
         years = set(stated or re.findall(r"(?<!\d)(20\d\d)(?!\d)", PurePath(label).name))
         if len(years) == 1:
             layout.fixed["year"] = years.pop()
@@ -108,7 +100,7 @@ def _settle_keys(layout: Layout, label: str, options: Options, notices: list[str
 
 def _tables(sheets: Sheets, names: Names) -> list[Table]:
     layout, options = sheets.layouts[0], sheets.options
-    measures = kinds.declared_measures(layout)
+    measures = layout.measures
     listed = _listed_kind(layout, measures, options)
     fractions = bool(measures) and measures <= set(kinds.FRACTIONS)
     fractions |= options.kind in kinds.FRACTIONS or "component" in layout.keys
@@ -121,8 +113,8 @@ def _tables(sheets: Sheets, names: Names) -> list[Table]:
     tables = []
     for kind, part in [(listed, cells)] if listed else kinds.by_kind(cells, sheets):
         kinds.require_columns(kind, part, sheets)
-        for level, zones, rows in _by_level(part, kind, chosen, sheets):
-            kept = [code for code, own in zones.levels.items() if own == level]
+        for level, zones, rows in by_level(part, kind, chosen, sheets):
+            kept = list(zones.codes.values())
             zone_names = melodi.names_of(kept, level, names) if names else {}
             zone_names |= {code: zones.names[code] for code in kept if zones.names.get(code)}
             frame = _frame(rows, kind, zones, zone_names, sheets)
@@ -137,7 +129,7 @@ def _tables(sheets: Sheets, names: Names) -> list[Table]:
     return tables
 
 
-def _listed_kind(layout: Layout, measures: set[str], options: Options) -> str | None:
+def _listed_kind(layout: Layout, measures: frozenset[str], options: Options) -> str | None:
     """The kind of a table that lists zones, with no figures but weights."""
     if measures - {"zoning"} and options.kind not in ("zoning", "zones"):
         return None
@@ -172,38 +164,22 @@ def _nothing(sheets: Sheets) -> InputError:
     )
 
 
-def _relabel(
-    column: pd.Series, new: Mapping[str, str], labels: list[str] | None = None
-) -> pd.Categorical:
-    """A categorical column with other labels, which may merge. Any not in `new` become NaN."""
-    labels = labels or sorted(set(new.values()))
-    numbers = {label: number for number, label in enumerate(labels)}
-    codes = lookup(column, lambda text: numbers[new[text]] if text in new else -1, np.int32)
-    return pd.Categorical.from_codes(codes, labels)
-
-
 def _codes_alone(cells: pd.DataFrame, sheets: Sheets) -> pd.DataFrame:
-    """Split Eurostat's `F:Females`, and Melodi's `2024-DEP-01`."""
+    """Split Eurostat's cells that hold a code and its label, as `F:Females`."""
     if sheets.source != "eurostat":
         return cells
     for role in (role for role in cells if cells[role].dtype == "category" and role != "name"):
         split = {text: eurostat.split_label(text) for text in cells[role].cat.categories}
         if any(label for _, label in split.values()):
             if role == "zone":
-                cells["name"] = _relabel(cells[role], {t: label for t, (_, label) in split.items()})
-            cells[role] = _relabel(cells[role], {text: code for text, (code, _) in split.items()})
+                cells["name"] = relabel(cells[role], {t: label for t, (_, label) in split.items()})
+            cells[role] = relabel(cells[role], {text: code for text, (code, _) in split.items()})
     return cells
 
 
 def _one_year(cells: pd.DataFrame, sheets: Sheets) -> pd.DataFrame:
     year = sheets.options.year
-    if (
-        year is None
-        or "year" not in cells
-        or "year" in sheets.layouts[0].fixed
-        and len(sheets.layouts) == 1
-        and in_use(cells["year"]) == [str(year)]
-    ):
+    if year is None or "year" not in cells:
         return cells
     rows = lookup(cells["year"], lambda text: parse_year(text) == year, bool)
     if not rows.any():
@@ -211,109 +187,7 @@ def _one_year(cells: pd.DataFrame, sheets: Sheets) -> pd.DataFrame:
             f"{sheets.label} has no figures for {year} (--year). "
             f"Its years are: {listing(sorted(in_use(cells['year'])))}."
         )
-    return cells[rows]
-
-
-def _by_level(
-    cells: pd.DataFrame, kind: str, declared: list[str], sheets: Sheets
-) -> Iterator[tuple[str, Zones, pd.DataFrame]]:
-    """The rows of each level kept, with codes for zones. Subtotals keep their labels."""
-    cells = cells.rename(columns={"origin": "zone"})
-    if "zone" not in cells:  # national rates
-        yield "zone", Zones(), cells.assign(zone=pd.Categorical([""] * len(cells)))
-        return
-    for stated in declared or [""]:
-        rows = cells
-        if stated:
-            own = lookup(cells["level"], lambda text, s=stated: levels.level_name(text) == s, bool)  # type: ignore[misc]
-            rows = cells if own.all() else cells[own]
-        if rows.empty:
-            continue
-        rows, zones = _identified(rows, kind, stated, sheets)
-        present = set(zones.levels.values())
-        for level in (
-            [stated] if stated else levels.select(present, sheets) if present else ["zone"]
-        ):
-            starts = levels.prefixes(sheets.options, level)
-            kept = {
-                label: code
-                for label, code in zones.codes.items()
-                if zones.levels[code] == level and code.startswith(starts) or not code
-            }
-            codes = set(kept.values())
-            totals = {
-                label: None if members is None else codes.intersection(members)
-                for label, members in zones.subtotals.items()
-                if not sheets.options.within
-            }
-            if level.startswith("nuts") and level != "nuts0":  # check each country's sum
-                totals |= {
-                    c[:2]: {o for o in codes if o[:2] == c[:2]}
-                    for c in {c[:2] for c in codes}
-                    if c[:2] in zones.codes
-                }
-            new = {label: label for label in totals} | kept
-            order = sorted(set(new.values()))
-            coded = rows.assign(
-                **{end: _relabel(rows[end], new, order) for end in _ENDS if end in rows}
-            )
-            lost = coded[[end for end in _ENDS if end in rows]].isna().any(axis=1)
-            yield level, replace(zones, subtotals=totals), coded[~lost] if lost.any() else coded
-
-
-def _identified(
-    rows: pd.DataFrame, kind: str, stated: str, sheets: Sheets
-) -> tuple[pd.DataFrame, Zones]:
-    ends = [end for end in _ENDS if end in rows]
-    labelled = sheets.source == "eurostat" and not eurostat.nuts_levels(in_use(rows["zone"]), True)
-    if labelled and "year" in rows:
-        rows = eurostat.drop_parents(rows, sheets)
-    labels = list(dict.fromkeys(label for end in ends for label in in_use(rows[end])))
-    names = {}
-    if "name" in rows and kind != "zoning":
-        pairs = rows[["zone", "name"]].drop_duplicates("zone")
-        names = dict(zip(pairs["zone"], pairs["name"], strict=True))
-    zones = identify(labels, names, stated, sheets)
-    single = sheets.options.zone
-    if single and "zone" not in sheets.layouts[0].fixed:
-        if len(labels) > 1:
-            raise InputError(
-                f"{sheets.label} has its own zones ({listing(labels, 3)}), and --zone is for a "
-                "file with none.\nLeave it out. To keep some zones only, give --within."
-            )
-        zones = identify([single], {}, "", sheets)
-        zones.codes = {labels[0]: code for code in zones.codes.values()}
-    if kind == "rates":  # the total, or no zone at all, is the national rate
-        for label in [
-            label for label in zones.subtotals if plain(label) in ("", "total", "france")
-        ]:
-            del zones.subtotals[label]
-            zones.codes[label] = ""
-            zones.levels[""] = next(iter(zones.levels.values()), "zone")
-    elif "" in zones.subtotals:
-        _refuse_no_zone(rows, ends, names, sheets)
-    if not zones.codes and labels:
-        raise InputError(
-            f"{sheets.label} holds only totals ({listing(labels, 3)}).\n"
-            "To import one as a zone, give it a code with --zone."
-        )
-    return rows, zones
-
-
-def _refuse_no_zone(
-    rows: pd.DataFrame, ends: list[str], names: Mapping[str, str], sheets: Sheets
-) -> None:
-    """A row with no code is a subtotal if its name, or its other empty keys, say so."""
-    blank = rows[(rows[ends] == "").any(axis=1) & rows["value"].notna()]
-    keys = [key for key in ("year", "sex", "age") if key in sheets.layouts[0].keys]
-    if keys:
-        blank = blank[
-            blank[keys].astype(str).map(plain).apply(lambda c: ~c.isin(("", "total"))).all(axis=1)
-        ]
-    if len(blank) and not names.get(""):
-        raise InputError(
-            f"{sheets.at(blank['place'].iloc[0])}: the zone is empty.\nFill it in, or remove the row."
-        )
+    return cells if rows.all() else cells[rows]
 
 
 def _frame(
@@ -343,5 +217,5 @@ def _trimmed(frame: pd.DataFrame) -> pd.DataFrame:
     for name in frame.select_dtypes("category"):
         labels = in_use(frame[name])
         if len(labels) < len(frame[name].cat.categories):
-            frame[name] = _relabel(frame[name], dict(zip(labels, labels, strict=True)), labels)
+            frame[name] = relabel(frame[name], dict(zip(labels, labels, strict=True)), labels)
     return frame.reset_index(drop=True)
