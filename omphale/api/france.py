@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -9,10 +11,12 @@ from omphale.errors import InputError, listing
 from omphale.files import PathLike
 
 if TYPE_CHECKING:
+    from omphale.readers.download.cache import Read
     from omphale.readers.download.client import Progress
     from omphale.readers.insee.editions import Found
     from omphale.readers.tables import Reading
 
+_THREADS = 2  # unpacking and parsing a workbook leave the interpreter free
 _NOT_DATA = (".md", ".pdf", ".html", ".htm", ".toml", ".ini", ".db", ".json", ".geojson", ".duckdb")
 _IF_MISSING = {
     "central": "central national projection (00_central.xlsx): runs will use the trend 'constant'",
@@ -31,18 +35,21 @@ def france_readings(
     `source` is a folder, or None to download. `progress` is then called with a file's name, the
     bytes received and the bytes in all (or None).
     """
+    from omphale.readers.entry import read
     from omphale.readers.insee.editions import VARIANTS, contents, newest_editions
+    from omphale.readers.tables import Options
 
+    reader = partial(read, options=Options(known_levels=("departement",)))
     faults: list[str] = []
     if source is None:
         from omphale.readers.download.addresses import load_addresses
         from omphale.readers.download.fetch import download
 
-        found, notices = download(load_addresses(addresses), _read, progress)
+        found, notices = download(load_addresses(addresses), reader, progress)
     elif addresses is not None:
         raise InputError("--addresses is for downloading, which --from replaces. Give only one.")
     else:
-        found, faults = _read_folder(Path(source))
+        found, faults = _read_folder(Path(source), reader)
         notices = [f"Skipped a file. {fault.splitlines()[0]}" for fault in faults]
     kept, choices = newest_editions(found)
     held = {item for _, reading in kept for item in contents(reading)}
@@ -66,14 +73,7 @@ def france_readings(
     return kept, notices
 
 
-def _read(path: Path) -> Reading:
-    from omphale.readers.entry import read
-    from omphale.readers.tables import Options
-
-    return read(path, Options(known_levels=("departement",)))
-
-
-def _read_folder(folder: Path) -> tuple[list[Found], list[str]]:
+def _read_folder(folder: Path, read: Read) -> tuple[list[Found], list[str]]:
     try:
         paths = sorted(folder.iterdir())
     except OSError as error:
@@ -81,12 +81,21 @@ def _read_folder(folder: Path) -> tuple[list[Found], list[str]]:
             f"Cannot list {folder}: {error.strerror}.\n"
             "Give --from the folder that holds Insee's files."
         ) from error
-    found, faults = [], []
-    for path in paths:
-        hidden = path.name.startswith((".", "~$"))
-        if path.is_file() and not hidden and path.suffix.lower() not in _NOT_DATA:
-            try:
-                found.append((path, _read(path)))
-            except InputError as error:
-                faults.append(str(error))
-    return found, faults
+    paths = [
+        path
+        for path in paths
+        if path.is_file()
+        and not path.name.startswith((".", "~$"))
+        and path.suffix.lower() not in _NOT_DATA
+    ]
+    with ThreadPoolExecutor(_THREADS) as pool:
+        results = list(zip(paths, pool.map(partial(_reading_or_fault, read), paths), strict=True))
+    found = [(path, result) for path, result in results if not isinstance(result, str)]
+    return found, [result for _, result in results if isinstance(result, str)]
+
+
+def _reading_or_fault(read: Read, path: Path) -> Reading | str:
+    try:
+        return read(path)
+    except InputError as error:
+        return str(error)

@@ -1,10 +1,11 @@
 """One file over HTTP, with time-outs, retries and a limit on the rate of requests."""
 
 import json
-import time
+import zipfile
 from collections import defaultdict
 from collections.abc import Callable
 from pathlib import Path
+from time import monotonic, sleep
 
 import httpx
 
@@ -51,7 +52,7 @@ class Client:
                         self._down[host] = str(fault)
                     raise
                 pause = self._network.pause * 2 ** (attempt - 1)
-                time.sleep(pause if fault.wait is None else fault.wait)
+                sleep(pause if fault.wait is None else fault.wait)
         return None
 
     def current_address(self, catalogue: str, scratch: Path) -> str:
@@ -71,8 +72,8 @@ class Client:
         times = self._requests[host]
         if len(times) >= self._network.requests_per_minute:
             oldest = times[-self._network.requests_per_minute]
-            time.sleep(max(0.0, oldest + _MINUTE - time.monotonic()))
-        times.append(time.monotonic())
+            sleep(max(0.0, oldest + _MINUTE - monotonic()))
+        times.append(monotonic())
 
     def _attempt(self, url: str, target: Path, most: int) -> None:
         try:
@@ -91,22 +92,25 @@ class Client:
     def _receive(self, response: httpx.Response, target: Path, most: int) -> None:
         length = response.headers.get("content-length", "")
         total = int(length) if length.isdigit() else None
-        started, written, head, tail = time.monotonic(), 0, b"", b""
+        started, written, head, tail = monotonic(), 0, b"", b""
         with target.open("wb") as file:
             for block in response.iter_bytes():
                 written += file.write(block)
                 head, tail = (head + block[:200])[:200], block[-1:]
                 if max(written, total or 0) > most:
                     raise Unavailable(f"the file is over the limit of {most:,} bytes")
-                if time.monotonic() - started > self._network.timeout + written / _SLOWEST:
+                if monotonic() - started > self._network.timeout + written / _SLOWEST:
                     raise Transient("the file comes too slowly")
                 if self._progress:
                     self._progress(target.name, response.num_bytes_downloaded, total)
         if head.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<"):
             raise Unavailable("a web page came in place of the file")
-        # With no stated length a cut does not show, but whole text ends a line, and a zip is checked.
+        # With no stated length a cut shows only in the content: a zip ends with its index, and a
+        # CSV with a line end.
         unframed = total is None and "transfer-encoding" not in response.headers
-        if not written or (unframed and target.suffix == ".csv" and tail not in b"\r\n"):
+        broken_zip = head.startswith(b"PK\x03\x04") and not zipfile.is_zipfile(target)
+        broken_text = unframed and target.suffix == ".csv" and tail not in b"\r\n"
+        if not written or broken_zip or broken_text:
             raise Transient("the file was cut off")
 
 

@@ -10,10 +10,9 @@ from omphale.errors import InputError
 from omphale.readers.download.addresses import BUILT_IN, Addresses, File, Projection
 from omphale.readers.download.cache import Read, cached_path, through_cache
 from omphale.readers.download.client import Client, Progress, Unavailable
+from omphale.readers.insee.editions import Found
 from omphale.readers.tables import Reading
 from omphale.version import __version__
-
-Found = tuple[Path, Reading]
 
 
 def download(

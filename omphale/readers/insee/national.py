@@ -88,9 +88,13 @@ def read_trend(book: Workbook) -> Trend:
     deaths = _by_sex(book, "(nbre )?deces", years)
     if base not in years or deaths.shape[-1] != population.shape[-1]:
         raise InputError(f"{book.label}: the sheets differ in their years or ages.\n{REMEDY}")
-    needed = {"net migration": migration, "adjustment": adjustment}
-    for what, cells in (needed | {"population": population, "deaths": deaths}).items():
-        for year in range(base, years.stop):
+    projected = range(base, years.stop)
+    for what, cells, needed in (
+        ("population", population, projected[:1]),
+        ("net migration", migration, projected),
+        ("adjustment", adjustment, projected),
+    ):
+        for year in needed:
             if not _whole(cells[year - years.start]):
                 raise InputError(f"{book.label}: no {what} by sex and age in {year}.\n{REMEDY}")
 
