@@ -38,16 +38,16 @@ class Deviations:
     region: Integers  # (zone,)
 
     def future(self, draws: int, rng: np.random.Generator) -> Iterator[Array]:
-        """Each year's deviations `(draw, zone, band)`, from the base year on."""
+        """Each year's deviations `(zone, draw, band)`, from the base year on."""
         zones, bands = len(self.scale), len(self.bands)
-        wildness = np.sqrt(self.tails / rng.chisquare(self.tails, (draws, zones)))
-        scale = (self.scale * np.minimum(wildness, _WILDEST))[..., None]
+        wildness = np.sqrt(self.tails / rng.chisquare(self.tails, (zones, draws)))
+        scale = (self.scale[:, None] * np.minimum(wildness, _WILDEST))[..., None]
 
         def innovation() -> Array:
-            shared = rng.standard_normal((draws, self.region.max() + 1, bands))[:, self.region]
-            own = rng.standard_normal((draws, zones, bands))
+            shared = rng.standard_normal((self.region.max() + 1, draws, bands))[self.region]
+            own = rng.standard_normal((zones, draws, bands))
             mixed = np.sqrt(self.regional) * shared + np.sqrt(1 - self.regional) * own
-            return scale * np.einsum("dzk,bk->dzb", mixed, self.bands)
+            return scale * np.einsum("zdk,bk->zdb", mixed, self.bands)
 
         deviation = self.opening * innovation()
         while True:

@@ -1,4 +1,4 @@
-"""Fit the four models of the nation. This module loads without NumPyro, and says when it lacks it."""
+"""Fit the four models of the nation. This module loads without NumPyro."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

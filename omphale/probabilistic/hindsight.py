@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 
 import numpy as np
 
-from omphale.demography.conventions import Array, Integers, Mask, divide
+from omphale.demography.conventions import Array, Integers, divide
 from omphale.demography.step import advance
 from omphale.probabilistic.deviations import Deviations, PastErrors, estimate
 from omphale.probabilistic.nation import Rates
@@ -33,31 +33,32 @@ def learn(
         for horizon, error in enumerate(cumulated_errors(then, later, rates), 1):
             years.append(horizon)
             errors.append(np.full((len(FADES), len(place), error.shape[-1]), np.nan))
-            errors[-1][:, rows] = error
+            errors[-1][:, rows] = error.swapaxes(0, 1)
     horizons, table = np.array(years), np.stack(errors, axis=1)
-    yearly = np.abs(table[:, :, zones.inside, 0]) / horizons[:, None]
+    yearly = np.abs(table[:, :, : zones.inside, 0]) / horizons[:, None]
     best = int(np.nanmean(yearly, axis=(1, 2)).argmin())
     past = PastErrors(horizons, table[best, ..., 0], table[best, ..., 1:])
     people = zones.population.sum(axis=(1, 2))
-    return estimate(past, float(FADES[best]), people, zones.inside, region)
+    return estimate(past, float(FADES[best]), people, np.arange(len(people)) < zones.inside, region)
 
 
 def cumulated_errors(
     zones: Zones, pyramids: Mapping[int, Array], rates: Mapping[int, Rates]
 ) -> Iterator[Array]:
-    """For each year after the first: `(fade, zone, total and bands)`, observed less projected."""
+    """For each year after the first: `(zone, fade, total and bands)`, observed less projected."""
     base = min(pyramids)
-    population = np.broadcast_to(zones.population, (len(FADES), *zones.population.shape))
+    population = np.repeat(zones.population[:, None], len(FADES), axis=1)
     none = np.zeros((*population.shape[:2], len(BANDS)))
     cumulated = np.zeros((*population.shape[:2], 1 + len(BANDS)))
     for year in range(base, max(pyramids)):
         real = rates[year]
-        nation = advance(zones.total(population), real.fertility, real.mortality, real.migration)
+        whole = population[: zones.inside].sum(axis=0)
+        nation = advance(whole, real.fertility, real.mortality, real.migration)
         kept = FADES ** (year - base)
         following = zone_year(zones, population, real, nation, kept, none).population
         projected, sources = band_growth(population, following, real.fertility)
         observed = band_growth(pyramids[year], pyramids[year + 1], real.fertility)
-        error = _against_nation(*observed, zones.inside)
+        error = _against_nation(*observed, zones.inside)[:, None]
         error = error - _against_nation(projected, sources, zones.inside)
         weights = divide(projected, projected.sum(axis=-1, keepdims=True))
         total = (weights * error).sum(axis=-1, keepdims=True)
@@ -66,7 +67,7 @@ def cumulated_errors(
         population = following
 
 
-def _against_nation(reached: Array, sources: Array, inside: Mask) -> Array:
-    """The log of each band's growth `(..., zone, band)`, less the nation's."""
-    nation = reached[..., inside, :].sum(axis=-2) / sources[..., inside, :].sum(axis=-2)
-    return np.log((reached + 0.5) / (sources + 0.5) / nation[..., None, :])
+def _against_nation(reached: Array, sources: Array, inside: int) -> Array:
+    """The log of each band's growth `(zone, ..., band)`, less the nation's."""
+    nation = reached[:inside].sum(axis=0) / sources[:inside].sum(axis=0)
+    return np.log((reached + 0.5) / (sources + 0.5) / nation)

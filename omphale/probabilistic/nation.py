@@ -37,7 +37,7 @@ class MigrationProfile:
 
     @classmethod
     def of(cls, migration: Array, exposed: Array) -> "MigrationProfile":
-        """From the net migration and the people of some years `(year, sex, age)`, at any open age."""
+        """From the net migration and people of some years `(year, sex, age)`, at any open age."""
         people = on_zone_ages(exposed.mean(axis=0))
         moved = np.zeros(people.shape)
         single = min(migration.shape[-1], AGES) - 1

@@ -49,7 +49,7 @@ class Simulation:
 
 @dataclass(frozen=True)
 class Step:
-    """One year of a chunk, for `(draw, zone, sex, age)`. Without zones, the nation is the one."""
+    """One year of a chunk, for `(zone, draw, sex, age)`. Without zones, the nation is the one."""
 
     population: Array  # on 1 January
     year: Year
@@ -77,12 +77,12 @@ def steps(simulation: Simulation, chunk: int) -> Iterator[Step]:
     if not (zones and deviations):
         for _, rates in zip(simulation.years, future, strict=False):
             year = random_year(population, rates, of_events)
-            as_zone = Year(**{name: values[:, None] for name, values in vars(year).items()})
-            yield Step(population[:, None], as_zone)
+            as_zone = Year(**{name: values[None] for name, values in vars(year).items()})
+            yield Step(population[None], as_zone)
             population = year.population
         return
 
-    pyramids = np.broadcast_to(zones.population, (len(draws), *zones.population.shape))
+    pyramids = np.repeat(zones.population[:, None], len(draws), axis=1)
     straying = deviations.future(len(draws), of_zones)
     for elapsed, rates in zip(range(len(simulation.years)), future, strict=False):
         whole = random_year(population, rates, of_events)
