@@ -27,7 +27,7 @@ _YEAR = re.compile(r"(?:annee )?(\d{4})(?: (?:p|r|0))?")
 _AGE = re.compile(r"(\d{1,3})(?: ans?)?(?: a (\d{1,3})(?: ans)?|( (?:et |ou )?plus))?")
 
 
-@lru_cache(maxsize=4096)
+@lru_cache(maxsize=4096, typed=True)
 def key(cell: object) -> str:
     """A label without case, accents or punctuation.
 

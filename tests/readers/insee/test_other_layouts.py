@@ -44,6 +44,7 @@ def test_the_database_s_own_zip_and_its_births(tmp_path):
 def test_p3d_and_its_edited_sheets(data):
     reading = read(data / "other/p3d.xlsx", Options())
     value = tables(reading)["indicators"].set_index(["year", "zone", "indicator"]).value
+    value = value.sort_index()
     expected = {"life_expectancy_f": 81.5, "life_expectancy_m": 73.5, "tfr": 1.57}
     assert value[1990, "75"].to_dict() == expected
     assert value[2019, "976", "tfr"] == 4.58
