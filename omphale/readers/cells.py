@@ -18,14 +18,17 @@ from omphale.readers.figures import Figures
 from omphale.readers.grid import Batch, label_text
 from omphale.readers.headers import THOUSANDS
 from omphale.readers.tables import Options
-from omphale.readers.words import fold
+from omphale.readers.words import fold, plain
 
 _NOTE = (
-    r"(?i)^\s*(#|\*|©|\(\w\)|(sources?|notes?|champ|lecture|nb|n\.b\.|scope|remarques?|p)\s*:"
+    r"(?i)^\s*(#|\*|©|```|\(\w\)|(sources?|notes?|champ|lecture|nb|n\.b\.|scope|remarques?|p)\s*:"
     r"|(sources?|notes?|données|data|generated|exported|export|extrait)\s+\w+\s"
     r"|\(?\d+ (rows|lignes))"
 )
 _LEGEND = r"(?i)^(special value|valeur spéciale|(available|observation) flags|flags disponibles)"
+_UNIT = re.compile(
+    r"|(en |in )?(persons|personnes|people|habitants|number|nombre|count|unite?s?|nb?)"
+)
 _SHEET = 2**32  # a place is the number of a sheet times this, plus a row
 Keys = dict[str, "Labels"]
 Filter = Callable[[Keys], Mask | None]
@@ -69,9 +72,7 @@ def gather(sheets: Sheets, keep: Filter, fractions: bool) -> pd.DataFrame:
     known: dict[str, dict[str, int]] = {role: {} for role in roles}
     parts: dict[str, list[Integers]] = {role: [] for role in roles}
     places: list[Integers] = []
-    figures = Figures(
-        sheets.options.decimal, sheets.layouts[0].grid.separator == "," or sheets.source != "tidy"
-    )
+    figures = Figures(sheets.options.decimal, sheets.layouts[0].grid.separator == ",")
     notes: list[int] = []
 
     def numbered(role: str, labels: Labels) -> Integers:
@@ -172,6 +173,10 @@ def _data_rows(batch: Batch, keys: Keys, layout: Layout) -> tuple[Mask, Mask]:
         notes |= np.logical_or.accumulate(_matches(batch.columns[0], _LEGEND))
     if layout.values and "group" not in keys:
         notes |= (labelled == 1) & (figures == 0)
+    elif "zone" in keys:  # a list of zones: a sentence on its own
+        notes |= (labelled == 1) & (figures == 0) & keys["zone"].where(lambda text: " " in text)
+    if batch.rows[0] == layout.skip + 1:
+        notes[0] |= _is_units_row(batch, keys, layout)
     repeated = nothing == 0
     for role, labels in keys.items():
         repeated &= labels.where(layout.header[layout.keys[role]].__eq__)
@@ -183,6 +188,14 @@ def _data_rows(batch: Batch, keys: Keys, layout: Layout) -> tuple[Mask, Mask]:
             f"{layout.grid.separator!r}, or save the file with another separator."
         )
     return kept, notes
+
+
+def _is_units_row(batch: Batch, keys: Keys, layout: Layout) -> bool:
+    """Whether the row under the header only names units, such as `(persons)`."""
+    cells = [label_text(batch.columns[column][0].as_py()) for column in layout.values]
+    labels = [column.texts[column.indices[0]] for column in keys.values()]
+    plain_units = all(_UNIT.fullmatch(plain(cell)) for cell in cells)
+    return any(cells) and plain_units and not re.search(r"\d|%", "".join(labels + cells))
 
 
 def _fill_down(keys: Keys, kept: Mask, layout: Layout, carried: dict[str, str]) -> None:

@@ -25,7 +25,7 @@ def checked_table(
     """`totals` names the zones that are subtotals. `completed`: events are by completed age."""
     if kind == "indicators":
         return _indicators(cells[~cells["zone"].isin(list(totals))], sheets)
-    frame = parse_keys(cells, kind, sheets)
+    frame = parse_keys(cells, kind, totals, sheets)
     del cells
     if kind != "quotients":
         refuse_values(frame, frame["value"] < 0, "is negative. Give zero or more", sheets)
@@ -61,10 +61,7 @@ def _parts_only(frame: pd.DataFrame, kind: str, totals: Subtotals, sheets: Sheet
     if "destination" in frame:
         summed = summed | frame["destination"].isin(list(totals)).to_numpy()
     stated, frame = frame[summed], subtotals.arrange(without(frame, summed))
-    if counts:
-        frame = subtotals.drop_year_totals(frame, sheets)
-    else:
-        frame = frame.assign(year=frame["year"].clip(lower=ANY_YEAR))
+    frame = (subtotals.drop_year_totals if counts else _without_footing)(frame, sheets)
     if kind != "rates" and (undated := frame["year"] == ANY_YEAR).any():
         refuse_values(
             frame,
@@ -90,6 +87,16 @@ def _parts_only(frame: pd.DataFrame, kind: str, totals: Subtotals, sheets: Sheet
             sheets.notices.append("Left out the moves from a zone to itself.")
         frame = without(frame, staying)
     return coverage.skip_incomplete(frame, kind, marked, sheets)
+
+
+def _without_footing(frame: pd.DataFrame, sheets: Sheets) -> pd.DataFrame:
+    """A spreadsheet's sum of a column of rates is no rate."""
+    keyless = (frame["year"] <= ANY_YEAR) & (frame["age"] == 0) & (frame["age_end"] == OPEN)
+    footing = (keyless & (frame["zone"] == "") & (frame["sex"] == BOTH)).to_numpy()
+    if footing.any() and not keyless.all():
+        sheets.notices.append(f"Left out as a total: {sheets.row(frame['place'][footing].min())}.")
+        frame = without(frame, footing)
+    return subtotals.arrange(frame.assign(year=frame["year"].clip(lower=ANY_YEAR)))
 
 
 def _pyramids(frame: pd.DataFrame, sheets: Sheets) -> pd.DataFrame:
@@ -173,7 +180,7 @@ def _quotients(frame: pd.DataFrame, sheets: Sheets) -> pd.DataFrame:
 def _indicators(cells: pd.DataFrame, sheets: Sheets) -> pd.DataFrame:
     parts = []
     for measure, rows in cells.groupby("measure", observed=True):
-        frame = parse_keys(rows, "quotients", sheets)
+        frame = parse_keys(rows, "indicators", (), sheets)
         frame = frame[
             frame["value"].notna() & (frame["age"] == 0) & frame["age_end"].isin((0, OPEN))
         ]

@@ -92,8 +92,8 @@ def _head(text: str, separator: str) -> list[list[str]]:
 
 
 def _separator(text: str) -> str:
-    if eurostat := re.match(r'[^\n]*\\time(?:_period)?"?([\t;,])', text, re.IGNORECASE):
-        return eurostat[1]  # its first column is itself a list with commas
+    if eurostat := re.search(r"^.*?,geo\\time.*", text[:20_000], re.IGNORECASE | re.MULTILINE):
+        return next((mark for mark in "\t;" if mark in eurostat[0]), ",")  # keys have commas
 
     def fitness(separator: str) -> tuple[int, int]:
         head = _head(text[:200_000], separator)

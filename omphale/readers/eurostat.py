@@ -14,6 +14,7 @@ from omphale.readers.cells import Sheets
 from omphale.readers.grid import Batch, Grid
 from omphale.readers.words import counted, quoted
 
+_PACKED = re.compile(r"((?:\w{1,20},){1,20}\w{1,20})\\time(?:_period)?", re.IGNORECASE)
 _COUNTRY = re.compile(
     "A[LT]|B[AEG]|C[HYZ]|D[EK]|E[ELS]|F[IR]|H[RU]|I[EST]|L[ITUV]|M[EKT]|N[LO]"
     "|P[LT]|R[OS]|S[EIK]|TR|UK"
@@ -27,23 +28,25 @@ _NOWHERE = re.compile(r"[A-Z]{2}(X+|Z+)|.*(Extra-Regio|Not regionalised).*")
 
 def split_keys(grid: Grid) -> Grid:
     """The bulk format packs its keys in one column, headed `sex,unit,age,geo\\time`."""
-    packed = re.fullmatch(
-        r"(.+)\\time(_period)?", "".join(grid.head[0][:1]) if grid.head else "", re.I
+    cells = ((r, c, cell) for r, row in enumerate(grid.head) for c, cell in enumerate(row))
+    found = next(
+        ((r, c, packed) for r, c, cell in cells if (packed := _PACKED.fullmatch(cell))), None
     )
-    if not packed:
+    if not found:
         return grid
+    row, column, packed = found
     names = packed[1].split(",")
 
     def batches(skip: int, width: int) -> Iterator[Batch]:
         for batch in grid.batches(skip, width - len(names) + 1):
-            padded = pc.binary_join_element_wise(
-                batch.columns[0].cast("string").fill_null(""), "," * len(names), ""
-            )
-            parts = pc.split_pattern(padded, ",")
-            keys = [pc.list_element(parts, index) for index in range(len(names))]
-            yield replace(batch, columns=keys + batch.columns[1:])
+            columns = list(batch.columns)
+            texts = columns[column].cast("string").fill_null("")
+            parts = pc.split_pattern(pc.binary_join_element_wise(texts, "," * len(names), ""), ",")
+            columns[column : column + 1] = [pc.list_element(parts, n) for n in range(len(names))]
+            yield replace(batch, columns=columns)
 
-    return replace(grid, head=[names + grid.head[0][1:]], batches=batches)
+    header = grid.head[row][:column] + names + grid.head[row][column + 1 :]
+    return replace(grid, head=[*[[]] * row, header], batches=batches)
 
 
 def split_label(text: str) -> tuple[str, str]:
@@ -119,7 +122,7 @@ def drop_parents(frame: pd.DataFrame, sheets: Sheets) -> pd.DataFrame:
         if any(_agree(times * sizes[largest], rest) for times in (1, 2, 3)):
             raise InputError(
                 f"{sheets.label}: {quoted(largest)} is a sum of other areas, and labels do not "
-                "tell their levels.\nExport the table again with codes, or with one NUTS level only."
+                "tell their levels.\nExport the table again with codes, or with one level only."
             )
     if parents:
         sheets.notices.append(

@@ -1,7 +1,7 @@
 """Years, sexes, ages and components: from the labels of a table to checked values."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import Any
 
 import numpy as np
@@ -37,6 +37,8 @@ def parse_year(text: str) -> int | None:
     >>> [parse_year(text) for text in ("2020.0", "2020 (p)", "01/01/2020", "2020-07-01", "20")]
     [2020, 2020, 2020, None, None]
     """
+    if re.fullmatch(r"[0-9][.,][0-9]{1,9}[eE]\+?0?3", text):  # 2.02E+03
+        text = f"{float(text.replace(',', '.')):g}"
     found = _YEAR.fullmatch(fold(text))
     year = int(found[1] + found[2]) if found else 0
     return year if limits.FIRST_YEAR <= year <= limits.LAST_YEAR else None
@@ -63,8 +65,14 @@ def relabel(
     return pd.Categorical.from_codes(codes, labels)
 
 
-def parse_keys(cells: pd.DataFrame, kind: str, sheets: Sheets) -> pd.DataFrame:
-    """With `year`, `sex`, `age`, `age_end` and `component` as small integers."""
+def parse_keys(
+    cells: pd.DataFrame, kind: str, totals: Collection[str], sheets: Sheets
+) -> pd.DataFrame:
+    """With `year`, `sex`, `age`, `age_end` and `component` as small integers.
+
+    A row with a key that cannot be read is a note if it has no figure, or if its zone is one of
+    the `totals`: spreadsheets sum the years too.
+    """
     parsers: dict[str, Callable[[str], Any]] = {
         "year": _year,
         "sex": _sex_parser(cells, kind, sheets),
@@ -79,7 +87,10 @@ def parse_keys(cells: pd.DataFrame, kind: str, sheets: Sheets) -> pd.DataFrame:
     for role, meaning in meanings.items():
         if faulty := [text for text, value in meaning.items() if value is None]:
             rows = cells[role].isin(faulty)
-            if (figures := rows & cells["value"].notna()).any():
+            if not rows.any():
+                continue
+            figures = rows & cells["value"].notna() & ~cells["zone"].isin(list(totals))
+            if figures.any():
                 row = cells[figures].iloc[0]
                 raise InputError(f"{sheets.at(row['place'])}: {_fault(role, row[role])}")
             sheets.notices.append(
@@ -173,7 +184,10 @@ def _sex_parser(cells: pd.DataFrame, kind: str, sheets: Sheets) -> Callable[[str
     if given not in (None, "male", "female"):
         raise InputError(f"--sex-m is {quoted(given)}. Give male or female.")
     women = any(headers.SEXES.get(other) == "F" for other in words)
-    coded = sheets.source != "tidy" or kind == "quotients"  # there M is male by definition
+    coded = sheets.source != "tidy" or kind in (
+        "quotients",
+        "indicators",
+    )  # there M is male by definition
     if "m" in words and not (given or women or coded):
         raise InputError(
             f"{sheets.label}: the sex is M and never F, so M can be men (masculin) or women "

@@ -5,7 +5,7 @@ import pandas as pd
 from omphale.errors import InputError, listing
 from omphale.readers.cells import Sheets
 from omphale.readers.codes import as_typed
-from omphale.readers.words import counted, quoted
+from omphale.readers.words import counted, fold, plain, quoted
 
 _NO_GROUP = ("", "ZZZZZZZZZ")  # the second is Insee's, for a commune in no EPCI
 
@@ -48,19 +48,26 @@ def zoning_table(cells: pd.DataFrame, sheets: Sheets) -> pd.DataFrame:
             f"{listing(frame['zone'][short].unique())}."
         )
     frame["weight"] /= frame["total"].clip(lower=1)
-    names = frame[frame["name"] != ""].drop_duplicates(["group", "name"])
-    if names["group"].duplicated().any():
-        sheets.notices.append("Left out the names: they differ within a group.")
-        names = names[:0]
-    frame["name"] = (
-        frame["group"]
-        .map(dict(zip(names["group"], names["name"], strict=True)))
-        .fillna("")
-        .astype(str)
-    )
+    frame["name"] = _group_names(frame, sheets)
     return frame[["zone", "group", "name", "weight"]].sort_values(
         ["zone", "group"], ignore_index=True
     )
+
+
+def _group_names(frame: pd.DataFrame, sheets: Sheets) -> list[str]:
+    spellings: dict[str, str] = {}
+    for group in frame["group"].unique():
+        if (other := spellings.setdefault(fold(group).rstrip("."), group)) != group:
+            raise InputError(
+                f"{sheets.label} has the groups {quoted(other)} and {quoted(group)}.\n"
+                "Spell them alike if they are one group, and further apart if they are two."
+            )
+    named = frame[frame["name"] != ""].drop_duplicates(["group", "name"])
+    names = dict(zip(named["group"][::-1], named["name"][::-1], strict=True))
+    if len(set(zip(named["group"], map(plain, named["name"]), strict=True))) > len(names):
+        sheets.notices.append("Left out the names: they differ within a group.")
+        names = {}
+    return [names.get(group, "") for group in frame["group"]]
 
 
 def zones_table(cells: pd.DataFrame, names: dict[str, str], sheets: Sheets) -> pd.DataFrame:
