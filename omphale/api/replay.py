@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from omphale.errors import InputError
@@ -16,7 +17,6 @@ if TYPE_CHECKING:
 class Replayed:
     """A replay's results. Gaps are in persons: the replay less the workbook."""
 
-    description: str
     open_age: int
     population: pd.DataFrame  # zone (`total`), year, sex, age, population
     # For each year that the workbook publishes: year, population, published, gap, and
@@ -31,16 +31,20 @@ def replay(workbook: PathLike) -> Replayed:
 
     from omphale.demography.conventions import SEXES
     from omphale.projection.replay import replay as recompute
-    from omphale.readers.entry import read
-    from omphale.readers.tables import Options
+    from omphale.readers.containers import container
+    from omphale.readers.insee.national import is_national, read_trend
+    from omphale.readers.workbook import Workbook
 
-    reading = read(workbook, Options(kind="trend", name="replayed"))
-    if "replayed" not in reading.trends:
+    path = Path(workbook)
+    trend = None
+    if container(path, path.name) in ("xlsx", "xlsb", "xls", "ods"):
+        with Workbook(path) as book:
+            trend = read_trend(book) if is_national(book) else None
+    if trend is None:
         raise InputError(
-            f"{workbook} is not a national projection: it is {reading.description}.\n"
-            "Give one of Insee's scenario workbooks, such as 00_central.xlsx."
+            f"{path.name} is not the workbook of a national projection.\n"
+            "Give one of Insee's scenarios, such as 00_central.xlsx."
         )
-    trend = reading.trends["replayed"]
     computed = recompute(trend).population
     year, sex, age = np.indices(computed.shape).reshape(3, -1)
     population = pd.DataFrame(
@@ -63,4 +67,4 @@ def replay(workbook: PathLike) -> Replayed:
         }
     )
     gaps = gaps.dropna().reset_index(drop=True)
-    return Replayed(reading.description, computed.shape[-1] - 1, population, gaps)
+    return Replayed(computed.shape[-1] - 1, population, gaps)

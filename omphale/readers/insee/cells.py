@@ -20,10 +20,10 @@ from omphale.readers.workbook import Rows, Workbook
 
 REMEDY = "Mend the file, or fetch it again from Insee."
 TITLE_ROWS = 15  # titles and column headings stand within so many rows of the top
-_MISSING = {"", ".", "..", "...", "…", "-", "///", "nd", "n.d.", "na", "ns", "n.s."}
+_MISSING = {"", ".", "..", "...", "…", "-", "///", "nd", "n.d.", "na", "n/a", "ns", "n.s."}
 _NUMBER = re.compile(r"[-+]?\d+([.,]\d+)?(e[-+]?\d+)?")
-_AMBIGUOUS = re.compile(r"-?[1-9]\d{0,2},\d{3}")
-_YEAR = re.compile(r"(?:annee )?(\d{4})(?: (?:p|r|0))?")
+_AMBIGUOUS = re.compile(r"-?[1-9]\d{0,2}[.,]\d{3}")
+_YEAR = re.compile(r"(?:annee )?(\d ?\d{3})(?: [pr])?")
 _AGE = re.compile(r"(\d{1,3})(?: ans?)?(?: a (\d{1,3})(?: ans)?|( (?:et |ou )?plus))?")
 
 
@@ -39,7 +39,9 @@ def key(cell: object) -> str:
 
 def as_text(cell: object) -> str:
     """What the user sees in a cell: 971, not 971.0."""
-    return str(int(cell)) if isinstance(cell, float) and cell.is_integer() else str(cell).strip()
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    return re.sub(r"^(\d+)[.,]00?$", r"\1", str(cell).strip())
 
 
 def year_of(cell: object) -> int | None:
@@ -49,7 +51,7 @@ def year_of(cell: object) -> int | None:
     (2018, 1995, None)
     """
     found = _YEAR.fullmatch(key(cell))
-    year = int(found[1]) if found else 0
+    year = int(found[1].replace(" ", "")) if found else 0
     return year if limits.FIRST_YEAR <= year <= limits.LAST_YEAR else None
 
 
@@ -108,7 +110,7 @@ class Sheet:
     def header(self, labels: set[str]) -> int | None:
         """The first row that has all these labels, as keys."""
         rows = enumerate(self.rows[:TITLE_ROWS])
-        return next((number for number, row in rows if labels <= set(map(key, row[:40]))), None)
+        return next((number for number, row in rows if labels <= set(map(key, row[:400]))), None)
 
     def numbers(self, rows: Sequence[int], columns: Sequence[int], signed: bool = False) -> Array:
         """A block of cells as `(row, column)`, with NaN for those left empty or marked missing."""
@@ -129,7 +131,7 @@ class Sheet:
             return math.nan
         if _AMBIGUOUS.fullmatch(text):
             raise self.fault(
-                f"the comma in {text} may mark decimals or thousands",
+                f"the mark in {text} may stand for decimals or thousands",
                 row,
                 "Save the numbers with no thousands mark, or for a text file give --decimal.",
             )

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from omphale.data.geography import departements
+from omphale.data.geography import departements, regions
 from omphale.demography.conventions import BOTH_SEXES, OPEN
 from omphale.errors import InputError, listing
 from omphale.readers.insee.cells import REMEDY, Sheet, as_text, departement_named, key, year_of
@@ -37,12 +37,15 @@ def read_series(sheet: Sheet, header: int) -> Reading:
     years = [(year, column) for column, cell in enumerate(labels) if (year := year_of(cell))]
     values: Values = {}
     unknown: set[str] = set()
+    wider = ("france", *map(key, regions().values()))
     for row in range(header + 1, len(sheet.rows)):
-        measure, _, name = as_text(sheet.rows[row][label]).rpartition(" - ")
+        words = " ".join(as_text(sheet.rows[row][label]).replace("–", "-").split())
+        measure, _, name = words.rpartition(" - ")
         if not (series := _SERIES.get(key(measure))):
             continue
         if not (zone := departement_named(name)):
-            unknown |= {name} if series in ("births", "deaths") else set()
+            if not key(name).startswith(wider):
+                unknown.add(name)
             continue
         numbers = sheet.numbers([row], [column for _, column in years])[0]
         for (year, _), number in zip(years, numbers.tolist(), strict=True):

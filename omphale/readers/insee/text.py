@@ -46,8 +46,8 @@ def text_sheet(data: bytes, label: str, options: Options) -> Sheet:
         return sheet
     thousands, grouped = (",", _GROUPED) if decimal == "." else (".", _DOTTED)
     plain = {cell: cell.replace(thousands, "") for cell in marked if grouped.fullmatch(cell)}
-    if decimal == ",":
-        plain |= {cell: cell.replace(",", ".") for cell in marked if re.fullmatch(r"\d+,\d+", cell)}
+    # A fourth decimal keeps 1.827 from being taken for ambiguous.
+    plain |= {cell: cell + "0" for cell in marked if re.fullmatch(rf"\d+[{decimal}]\d{{3}}", cell)}
     if not plain:
         return sheet
     return Sheet(label, "", [[plain.get(cell, cell) for cell in row] for row in sheet.rows])

@@ -143,3 +143,17 @@ def test_files_that_are_known_and_not_used(data, name, words):
     reading = read(data / "other" / name, Options())
     assert (reading.tables, dict(reading.trends)) == ((), {})
     assert words in reading.description
+
+
+@pytest.mark.parametrize(
+    ("count", "decimal", "people"),
+    [("14 288", None, 14_288), ("14.288", ",", 14_288), ("14,288", ",", 14.288)],
+)
+def test_marks_of_thousands(tmp_path, count, decimal, people):
+    path = tmp_path / "c.csv"
+    path.write_text(f"CODDEP;CODARR;CODCOM;COM;PMUN\n01;1;004;A;{count}\n")
+    reading = read(path, Options(year=2020, decimal=decimal))
+    assert reading.tables[0].frame.population.tolist() == [people]
+    if decimal:
+        with pytest.raises(InputError, match="--decimal"):
+            read(path, Options(year=2020))
