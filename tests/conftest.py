@@ -1,10 +1,15 @@
 """Fixtures for every test: the real files, seeded property tests, and skips that fail in CI."""
 
 import os
+import shutil
 from pathlib import Path
 
 import pytest
+from click.testing import CliRunner
 from hypothesis import settings
+
+from omphale import Study
+from omphale.cli import main
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
@@ -19,6 +24,34 @@ def data():
     if not DATA.is_dir():
         pytest.skip(f"needs the real files in {DATA} (or set OMPHALE_TEST_DATA)")
     return DATA
+
+
+@pytest.fixture(scope="session")
+def france(data, tmp_path_factory):
+    """The study of `init --france`, with its `central` run. Tests share it: do not alter it."""
+    study = Study.init(tmp_path_factory.mktemp("france"), france=True, source=data / "insee")
+    study.run("central")
+    return study
+
+
+@pytest.fixture
+def france_copy(france, tmp_path):
+    """A copy of that study, for one test to alter."""
+    return Study(shutil.copytree(france.path, tmp_path / "france"))
+
+
+@pytest.fixture
+def omphale():
+    """Call the command line on a study, as in `omphale(study, "run", "central")`."""
+
+    def call(study, *arguments, status=0):
+        folder = study.path if isinstance(study, Study) else study
+        words = ["--study", *map(str, [folder, *arguments])]
+        result = CliRunner().invoke(main, words, catch_exceptions=False)
+        assert result.exit_code == status, result.output
+        return result
+
+    return call
 
 
 @pytest.hookimpl(wrapper=True)

@@ -178,6 +178,10 @@ TEXTS: dict[str, tuple[str, str]] = {
         "Estimates that are not for a projected zone and year are not used: {what}.",
         "Les estimations hors des zones et des années projetées sont ignorées : {what}.",
     ),
+    "stale": (
+        "The run {run!r} is stale: {inputs} changed since. Run it again.",
+        "La projection {run!r} est périmée : {inputs} a changé depuis. Relancez-la.",
+    ),
     "synthetic": (
         "Synthetic data: these figures describe no real population.",
         "Données synthétiques : ces chiffres ne décrivent aucune population réelle.",

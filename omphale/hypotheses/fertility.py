@@ -1,4 +1,4 @@
-"""Fertility hypotheses (4.2): total fertility follows a trend, and the age curve keeps its shape."""
+"""Fertility hypotheses (4.2): total fertility follows a trend, and the age curve is kept."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass

@@ -8,7 +8,7 @@ CRUMB = 1e-12  # a weight that counts only in cells where every true weight is z
 
 
 def spread(values: Array, weights: Array, lowest: Array, total: Array) -> Array:
-    """`values + λ weights`, with the λ by sex and age that sums to `total` once floored at `lowest`.
+    """`values + λ weights`, with the λ by sex and age that sums to `total`, floored at `lowest`.
 
     The result is not floored. The floored sum is convex and piecewise linear in λ, so Newton's
     method ends exactly, as soon as the set of floored zones stops growing.
@@ -34,6 +34,18 @@ def scale_deaths(deaths: Array, present: Array, total: Array) -> Array:
     emptied &= deaths.sum(axis=0, where=emptied) < total
     weights = np.where(emptied, 0, deaths + CRUMB * present)
     return np.clip(-spread(-deaths, weights, -present, -total), 0, np.maximum(present, 0))
+
+
+def scale_births(births: Array, total: Array) -> Array:
+    """One factor by mother's age, so that the zones together have the control's fertility rates.
+
+    The control's births at ages where the zones have none are shared among the other ages.
+    """
+    by_age = births.sum(axis=0)
+    reached = total.sum(where=by_age > 0)
+    if reached == 0:
+        return births * (total.sum() / by_age.sum())
+    return births * divide(total * (total.sum() / reached), by_age)
 
 
 def adjustment(population: Array, total: Array) -> Array:

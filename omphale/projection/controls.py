@@ -14,7 +14,7 @@ from omphale.projection.models import Exchange
 class Totals:
     migration: Array
     deaths: Array
-    births: float
+    births: Array  # by mother's age
     population: Array  # on the next 1 January
     anchored: bool = False  # whether any gap left to `population` is booked as an adjustment
 
@@ -35,7 +35,7 @@ class Rebased:
             self.exchange.persons.at(year),
             quotients=self.exchange.quotients,
         )
-        return Totals(step.migration, step.deaths, float(step.births.sum()), step.population)
+        return Totals(step.migration, step.deaths, step.births, step.population)
 
 
 @dataclass(frozen=True)
@@ -84,13 +84,11 @@ class Counted:
             self.migration.at(year),
         )
         if anchored and year < self.population.last_year:
-            return Totals(
-                migration, deaths, float(births.sum()), self.population.at(year + 1), True
-            )
+            return Totals(migration, deaths, births, self.population.at(year + 1), True)
         start = age_one_year(population)
         scale = divide(start, age_one_year(self.population.at(year)), 1.0)
-        born = float((births * scale[WOMEN]).sum())
-        scale[:, 0], start[:, 0] = divide(np.array(born), births.sum(), 1.0), born * SEX_SHARES
+        born = births * scale[WOMEN]
+        scale[:, 0], start[:, 0] = divide(born.sum(), births.sum(), 1.0), born.sum() * SEX_SHARES
         return Totals(migration, deaths * scale, born, start - deaths * scale + migration)
 
 

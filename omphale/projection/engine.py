@@ -29,6 +29,7 @@ class Projection:
         plan = self.plan
         self.notices = list(plan.notices)
         floored, first_floor = np.zeros(len(plan.zones)), None
+        negligible = np.clip(1e-6 * plan.population.sum(axis=(1, 2)), 1e-6, 0.5)
         transformed = taken_back = 0.0
         absorbed, controlled = (0.0, plan.base), False
         for projected in self.course.years():
@@ -41,7 +42,7 @@ class Projection:
                 )
             if year < plan.horizon:
                 floored += projected.step.floored.sum(axis=(1, 2))
-                first_floor = first_floor or (year if floored.max() > 1e-6 else None)
+                first_floor = first_floor or (year if (floored > negligible).any() else None)
                 transformed += trace.transformed
                 taken_back += trace.taken_back
                 absorbed = max(absorbed, (trace.absorbed, year), key=lambda pair: abs(pair[0]))
@@ -50,7 +51,7 @@ class Projection:
                     self._check_jump(projected)
             yield projected
         if first_floor:
-            zones = listing(plan.zones[row] for row in np.flatnonzero(floored > 1e-6))
+            zones = listing(plan.zones[row] for row in np.flatnonzero(floored > negligible))
             self._say("floor", year=first_floor, zones=zones, persons=floored.sum())
         if taken_back > max(transformed / 2, 1):
             self._say("taken_back", share=taken_back / transformed)

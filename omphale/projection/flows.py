@@ -60,10 +60,19 @@ class Routes:
         exposed = start.reshape(len(start), -1) @ self.curves.reshape(len(self.curves), -1).T
         return self.rates(self.scalings(year)) * exposed[self.origin, self.band]
 
+    def movers_by_cell(
+        self, start: Array, year: int, routes: Integers
+    ) -> tuple[Integers, Integers, Integers, Array]:
+        """For each sex and age of each of those routes: its place in them, sex, age and moves."""
+        row, sex, age = np.nonzero((self.curves > 0)[self.band[routes]])
+        route = routes[row]
+        exposed = self.curves[self.band[route], sex, age] * start[self.origin[route], sex, age]
+        return row, sex, age, self.rates(self.scalings(year))[route] * exposed
+
 
 @dataclass
 class Flows:
-    """What the routes leave unexplained is exchanged with abroad: gains in persons, losses as rates.
+    """What routes leave unexplained is exchanged with abroad: gains in persons, losses as rates.
 
     The gap between that exchange and the outside's net migration is shared by population.
     """

@@ -151,8 +151,8 @@ class _Steering:
     def births(self, births: Array) -> Array:
         if self.totals is None or not births.any():
             return births
-        self.trace.birth_factor = self.totals.births / float(births.sum())
-        return births * self.trace.birth_factor
+        self.trace.birth_factor = float(self.totals.births.sum() / births.sum())
+        return calibration.scale_births(births, self.totals.births)
 
     def _weigh(self, effect: Array, gap: Array, weights: Array) -> None:
         """How much of the transforms' net effect the control returns to the zones they touched."""

@@ -1,0 +1,6 @@
+"""`python -m omphale`."""
+
+from omphale.cli import main
+
+if __name__ == "__main__":
+    main(prog_name="omphale")

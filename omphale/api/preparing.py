@@ -1,0 +1,244 @@
+"""Gathering all that one scenario needs, and checking it, before anything runs."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+from msgspec.structs import replace as changed
+
+from omphale import limits
+from omphale.api.base import StudyBase, file_digest
+from omphale.api.inputs import COMPONENTS, Inputs, narrowed
+from omphale.api.parent import parent_control
+from omphale.api.selection import find_zone
+from omphale.api.territory import Territory, check_horizon
+from omphale.data.notices import Notice, notice
+from omphale.demography.conventions import OMEGA, Integers
+from omphale.demography.step import age_one_year
+from omphale.errors import ScenarioError, listing
+from omphale.projection.planning import FlowCounts, Ingredients, make_plan
+from omphale.projection.scenario import Code, Scenario
+from omphale.projection.trends import named_trends, table_of
+from omphale.projection.year import Goal, Plan
+from omphale.quotients.observations import Rows
+from omphale.quotients.reference import Reference
+from omphale.readers.scenario import Loaded
+from omphale.store import imports, observed
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from omphale.demography.national import National
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """A scenario that is ready to run."""
+
+    name: str
+    scenario: Scenario  # as it is applied, with its base and period filled in
+    plan: Plan
+    territory: Territory
+    table: National | None
+    reference_key: str
+    reference: Reference  # of the whole territory
+    reference_inputs: dict[str, str]
+    inputs: dict[str, str]
+
+
+def prepare(study: StudyBase, inputs: Inputs, loaded: Loaded) -> Prepared:
+    return _Gathering(study, inputs, loaded).prepared()
+
+
+class _Gathering:
+    def __init__(self, study: StudyBase, inputs: Inputs, loaded: Loaded) -> None:
+        self.study, self.inputs, self.loaded = study, inputs, loaded
+        self.scenario, self.label = loaded.scenario, loaded.label
+        self.territory = territory = inputs.territory(self.scenario, self.label)
+        check_horizon(self.scenario.horizon, territory.base, self.label)
+        self.table = table_of(self.scenario, inputs.nationals)
+        self.notices: list[Notice] = [notice("synthetic")] if study.synthetic else []
+        self.notices += territory.notices
+        self.used = {f"file:{path}": digest for path, digest in loaded.files.items()}
+        self.names = dict(territory.names)
+        if only := self.scenario.zones.only:
+            kept = {
+                find_zone(zone, self.names, f"{self.label}: zones.only: the territory")
+                for zone in only
+            }
+            self.names = {code: name for code, name in self.names.items() if code in kept}
+        self.places = {code: place for place, code in enumerate(self.names)}
+        self.kept: Integers = np.flatnonzero([code in self.names for code in territory.codes])
+
+    def prepared(self) -> Prepared:
+        scenario, territory, inputs = self.scenario, self.territory, self.inputs
+        parent = None
+        if scenario.calibration.parent:
+            parent, used = parent_control(self.study, self.loaded, territory.base)
+            self.used |= used
+        edits, goals = self._edits(), self._goals()
+        flows = self._flows() if "flows" in scenario.migration.models else None
+        key, reference, reference_inputs = inputs.reference(scenario, self.label)
+        population = inputs.pyramids(territory, territory.base, self.table)
+        whole = len(self.kept) == len(territory.codes)
+        given = Ingredients(
+            territory.base,
+            population if whole else population[self.kept],
+            reference if whole else reference.take(self.kept),
+            inputs.nationals,
+            self._locate,
+            edits,
+            flows,
+            parent,
+            goals,
+            tuple(self.notices),
+        )
+        plan, applied = make_plan(scenario, given, self.label, self.loaded.stated)
+        applied = changed(
+            applied,
+            base=territory.base,
+            zones=changed(applied.zones, level=territory.level),
+            migration=changed(applied.migration, period=territory.period, span=None),
+        )
+        trends = inputs.hashes(*(f"trend:{name}" for name in named_trends(scenario).values()))
+        used = reference_inputs | trends | self.used
+        return Prepared(
+            self.loaded.name,
+            applied,
+            plan,
+            territory,
+            self.table,
+            key,
+            reference,
+            reference_inputs,
+            used,
+        )
+
+    def _locate(self, zone: Code, key: str) -> int:
+        return self.places[find_zone(zone, self.names, f"{self.label}: {key}: the projection")]
+
+    def rows(self, what: str, first: int, last: int, frame: pd.DataFrame | None = None) -> Rows:
+        rows = self.inputs.rows(what, self.territory, first, last, frame)
+        return narrowed(rows, self.kept, len(self.territory.codes))
+
+    def read(self, source: str, kind: str, key: str) -> pd.DataFrame:
+        """The table in a file that the scenario names. Each of its zones must be known."""
+        import pandas as pd
+
+        from omphale.readers.entry import read
+        from omphale.readers.tables import Options
+
+        known = {zone: name for zone, (name, _) in imports.zones(self.inputs.connection).items()}
+        known |= self.territory.names
+        options = Options(kind=kind, known_zones=known, known_levels=(self.territory.level,))
+        reading = read(self.loaded.frames.get(source, source), options)
+        if source not in self.loaded.frames:
+            self.used[f"file:{source}"] = file_digest(source)
+        self.notices += [Notice.of("reading", said, said) for said in reading.notices]
+        tables = [table.frame for table in reading.tables if table.kind == kind]
+        if not tables:
+            raise ScenarioError(
+                f"{self.label}: {key}: {source} is {reading.description}. Name a table of {kind}."
+            )
+        frame = pd.concat(tables)
+        for zone in set(frame["zone"]) - set(known):
+            find_zone(zone, known, f"{self.label}: {key}: the study")
+        return frame
+
+    def _edits(self) -> dict[str, Rows]:
+        source, key, base = (
+            self.scenario.migration.quotients,
+            "migration.quotients",
+            self.territory.base,
+        )
+        if not source:
+            return {}
+        frame = self.read(source, "quotients", key)
+        for zone in set(frame["zone"]):
+            self._locate(zone, key)
+        years = sorted(set(frame["year"].tolist()))
+        if len(years) > 1 or years[0] > base:
+            raise ScenarioError(
+                f"{self.label}: {key} replaces reference quotients, so its rows have one year, not "
+                f"after the base ({base}); these have {listing(years)}.\nStart from the file of "
+                "`omphale reference -o`. To change a future period, use [[migration.affine]]."
+            )
+        if frame["age"].max() > OMEGA:
+            raise ScenarioError(
+                f"{self.label}: {key} has ages over the open one, {OMEGA}. Remove them."
+            )
+        edits = {
+            component: self.rows(component, years[0], years[0], frame) for component in COMPONENTS
+        }
+        return {component: rows for component, rows in edits.items() if len(rows)}
+
+    def _goals(self) -> tuple[Goal, ...]:
+        source, key = self.scenario.calibration.estimates, "calibration.estimates"
+        if not source:
+            return ()
+        first, last = self.territory.base + 1, self.scenario.horizon
+        frame = self.read(source, "estimates", key) if isinstance(source, str) else None
+        if frame is None:
+            self.used |= self.inputs.hashes(*self.inputs.keys(self.territory, "estimates"))
+        rows = self.rows("estimates", limits.FIRST_YEAR, limits.LAST_YEAR, frame)
+        inside = (first <= rows.year) & (rows.year <= last)
+        if not inside.any():
+            raise ScenarioError(
+                f"{self.label}: {key} finds no estimate for these zones from {first} to {last}.\n"
+                "Import some (`omphale import FILE --as estimates`), or choose an earlier base."
+            )
+        unused = [str(year) for year in np.unique(rows.year[~inside])]
+        if frame is not None:
+            unused += sorted(set(frame["zone"]) - set(self.names) - set(self.territory.members))
+        if unused:
+            self.notices.append(notice("unused_estimates", what=listing(unused)))
+        goals = []
+        for year in np.unique(rows.year[inside]).tolist():
+            some, size = rows.of_year(year), len(self.names)
+            goals.append(
+                Goal(
+                    year, np.where(some.has(size), np.bincount(some.zone, some.value, size), np.nan)
+                )
+            )
+        return tuple(goals)
+
+    def _flows(self) -> FlowCounts:
+        """The mean year of the period's flows; failing that, the nearest year's."""
+        territory, (first, last) = self.territory, self.territory.period
+        rows, destination = observed.flows(self.inputs.connection, territory.members)
+        self.used |= self.inputs.hashes("flows:")
+        if grouping := territory.grouping:
+            which, out = grouping.links_of(rows.zone)
+            again, into = grouping.links_of(destination[which])
+            rows, out, destination = rows.take(which[again]), out[again], grouping.group[into]
+            value = rows.value * grouping.weight[out] * grouping.weight[into]
+            rows = replace(rows, zone=grouping.group[out], value=value)
+        place = np.full(len(territory.codes), -1)
+        place[self.kept] = np.arange(len(self.kept))
+        rows, destination = replace(rows, zone=place[rows.zone]), place[destination]
+        known = np.unique(
+            rows.year[
+                (between := (rows.zone >= 0) & (destination >= 0) & (rows.zone != destination))
+            ]
+        ).tolist()
+        if not known:
+            raise ScenarioError(
+                f"{self.label}: the model 'flows' finds no moves between these zones.\n"
+                "Import some (`omphale import FILE --as flows`), or choose another migration.model."
+            )
+        years = [year for year in known if first <= year < last]
+        years = years or [max((year for year in known if year < territory.base), default=known[0])]
+        if years[0] >= territory.base:
+            self.notices.append(notice("later_flows", year=years[0], base=territory.base))
+        chosen = between & np.isin(rows.year, years)
+        people = self.inputs.pyramids(territory, territory.base, self.table)
+        then = self.inputs.pyramids(
+            territory, min(years[len(years) // 2], territory.base), self.table
+        )
+        people = np.where(np.isnan(then), people, then)[self.kept]
+        start = age_one_year(people)
+        start[..., 0] = people[..., 0]
+        rows = rows.take(chosen)
+        return FlowCounts(replace(rows, value=rows.value / len(years)), destination[chosen], start)

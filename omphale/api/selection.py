@@ -1,0 +1,119 @@
+"""Which zones or groups of a run a table is about, and in which years."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from omphale.api.base import RunBase
+from omphale.demography.conventions import Array, Integers
+from omphale.demography.grouping import Grouping
+from omphale.errors import InputError, listing, suggestion
+from omphale.readers.codes import match_code
+from omphale.store import imports
+
+TOTAL = "total"
+ZonesLike = str | int | Iterable[str | int] | None
+YearsLike = int | Iterable[int] | None
+
+
+@dataclass(frozen=True)
+class Selection:
+    """Zones or groups, each a weighted sum of some of a run's zones."""
+
+    by: str | None
+    names: Mapping[str, str]  # by code
+    rows: Integers  # the run's zones that count, sorted
+    grouping: Grouping  # from those rows
+
+    @classmethod
+    def of(cls, by: str | None, names: Mapping[str, str], grouping: Grouping) -> "Selection":
+        """From a grouping of all the run's zones."""
+        rows, zone = np.unique(grouping.zone, return_inverse=True)
+        local = Grouping(grouping.codes, zone, grouping.group, grouping.weight)
+        return cls(by, {code: names[code] for code in grouping.codes}, rows, local)
+
+    @property
+    def codes(self) -> tuple[str, ...]:
+        return self.grouping.codes
+
+    def sum(self, values: Array) -> Array:
+        """From `(year, one of rows, ...)` to `(year, zone or group, ...)`."""
+        if self.by is None:
+            return values[:, self.grouping.zone]
+        return np.moveaxis(self.grouping.sum(np.moveaxis(values, 1, 0)), 0, 1)
+
+    def only(self, groups: Sequence[int] | Integers) -> "Selection":
+        """Some of the groups, given by their sorted places."""
+        links = self.grouping
+        kept = np.isin(links.group, groups)
+        codes = tuple(self.codes[group] for group in groups)
+        places = np.searchsorted(groups, links.group[kept])
+        chosen = Grouping(codes, self.rows[links.zone[kept]], places, links.weight[kept])
+        return Selection.of(self.by, self.names, chosen)
+
+    def blocks(self, size: int) -> Iterator["Selection"]:
+        for first in range(0, len(self.codes), size):
+            yield self.only(range(first, min(first + size, len(self.codes))))
+
+
+def select(run: RunBase, by: str | None = None, zones: ZonesLike = None) -> Selection:
+    """The run's zones, their `total`, or the groups of a zoning; all of them, or some."""
+    codes, names = list(run.zones), run.zones
+    if by is None:
+        links = [(code, code, 1.0) for code in codes]
+    elif by == TOTAL:
+        links, names = [(code, TOTAL, 1.0) for code in codes], {TOTAL: "Total"}
+    else:
+        with run.connect() as connection:
+            rows, known = imports.zoning(connection, by), imports.set_names(connection, "zoning")
+        if not rows:
+            raise InputError(
+                f"The study has no zoning {by!r}. {suggestion(by, [*known, TOTAL])}\n"
+                "`omphale import FILE --as zoning --name NAME` adds one."
+            )
+        links, names = [row[:3] for row in rows], {}
+        for _, group, _, name in rows:
+            names[group] = name or names.get(group, "")
+    grouping = Grouping.of(codes, links)
+    if not grouping.codes:
+        raise InputError(
+            f"The zoning {by!r} has none of the zones of the run {run.name!r} ({listing(codes)}).\n"
+            "Import a zoning of those zones."
+        )
+    selection = Selection.of(by, names, grouping)
+    if zones is None:
+        return selection
+    places = {code: place for place, code in enumerate(selection.codes)}
+    wanted = [zones] if isinstance(zones, str | int) else list(zones)
+    if by is None and wanted == [TOTAL] and TOTAL not in places:
+        return select(run, TOTAL)
+    if not wanted:
+        raise InputError("The list of zones is empty. Name a zone, or leave it out for all.")
+    where = f"The run {run.name!r}" if by is None else f"The zoning {by!r}"
+    return selection.only(
+        sorted({places[find_zone(zone, selection.names, where)] for zone in wanted})
+    )
+
+
+def find_zone(zone: str | int, names: Mapping[str, str], where: str) -> str:
+    """The code that a user means, or an error that proposes one."""
+    code = zone if zone in names else match_code(zone, names)
+    if code is None:
+        named = [known for known, name in names.items() if name.casefold() == str(zone).casefold()]
+        hint = f"Its code is {named[0]!r}." if named else suggestion(str(zone), names)
+        raise InputError(f"{where} has no zone {str(zone)[:80]!r}. {hint}")
+    return str(code)
+
+
+def choose_years(years: YearsLike, known: Sequence[int], what: str) -> list[int]:
+    if years is None:
+        return list(known)
+    wanted = sorted({int(year) for year in (years if isinstance(years, Iterable) else [years])})
+    if not wanted or (missing := [year for year in wanted if year not in known]):
+        regular = list(known) == list(range(known[0], known[-1] + 1))
+        have = f"{known[0]} to {known[-1]}" if regular else listing(known, 15)
+        raise InputError(
+            f"{what} has no year {listing(missing) if wanted else 'in that list'}. Choose from: {have}."
+        )
+    return wanted

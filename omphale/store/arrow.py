@@ -1,0 +1,72 @@
+"""Between NumPy and DuckDB, through Arrow buffers: `pyarrow.array` would import pandas."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from duckdb import DuckDBPyConnection as Connection
+from numpy.typing import NDArray
+
+
+def numbers(values: NDArray[Any]) -> Any:
+    flat = np.ascontiguousarray(values).reshape(-1)
+    return pa.Array.from_buffers(
+        pa.from_numpy_dtype(flat.dtype), len(flat), [None, pa.py_buffer(flat)]
+    )
+
+
+def lists(values: NDArray[Any], offsets: NDArray[Any] | None = None) -> Any:
+    """A list for each index of the first axis, or between each two `offsets` of flat values."""
+    if offsets is None:
+        offsets = np.arange(len(values) + 1) * (values.size // max(len(values), 1))
+    return pa.ListArray.from_arrays(numbers(offsets.astype(np.int32)), numbers(values))
+
+
+def texts(values: Sequence[str]) -> Any:
+    encoded = [value.encode(errors="replace") for value in values]
+    offsets = np.cumsum([0, *map(len, encoded)], dtype=np.int32)
+    return pa.StringArray.from_buffers(
+        len(encoded), pa.py_buffer(offsets), pa.py_buffer(b"".join(encoded))
+    )
+
+
+@contextmanager
+def lent(connection: Connection, name: str, table: Mapping[str, Any] | Any) -> Iterator[None]:
+    """Make Arrow columns, or a DataFrame, a table of that name for the length of the block."""
+    if isinstance(table, Mapping):
+        table = pa.Table.from_arrays(list(table.values()), names=list(table))
+    connection.register(name, table)
+    yield
+    connection.unregister(name)  # after a failure, closing the connection does it
+
+
+@contextmanager
+def positions(connection: Connection, codes: Sequence[str]) -> Iterator[None]:
+    """The table `wanted (zone, position)`."""
+    with lent(
+        connection, "wanted", {"zone": texts(codes), "position": numbers(np.arange(len(codes)))}
+    ):
+        yield
+
+
+def columns(connection: Connection, sql: str, parameters: Sequence[Any] = ()) -> list[NDArray[Any]]:
+    """The numeric columns of a query, with no nulls. A column of lists comes back flat."""
+    table = connection.sql(sql, params=list(parameters) or None).to_arrow_table()
+    return [_flat(column) for column in table.columns]
+
+
+def _flat(column: Any) -> NDArray[Any]:
+    nested = pa.types.is_list(column.type)
+    kind = column.type.value_type if nested else column.type
+    dtype = np.dtype(f"{'f' if pa.types.is_floating(kind) else 'i'}{kind.bit_width // 8}")
+    parts = [chunk.flatten() if nested else chunk for chunk in column.chunks]
+    return np.concatenate(
+        [np.zeros(0, dtype)]
+        + [
+            np.frombuffer(p.buffers()[1], dtype, len(p), p.offset * dtype.itemsize)
+            for p in parts
+            if len(p)
+        ]
+    )

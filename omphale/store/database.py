@@ -1,0 +1,126 @@
+"""Opening a study's file: one transaction to a command, and clear words when it cannot be had."""
+
+import json
+import os
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import duckdb
+from duckdb import DuckDBPyConnection as Connection
+
+from omphale.errors import StudyError
+from omphale.store import schema
+from omphale.store.views import refresh_views
+
+FILE = "omphale.duckdb"
+PATIENCE = 5.0  # seconds to wait for another process
+SETTINGS: dict[str, Any] = {
+    "autoinstall_known_extensions": False,
+    "python_enable_replacements": False,
+}
+_BUSY = ("lock", "being used by another process", "different configuration")
+
+
+@contextmanager
+def creating(path: Path) -> Iterator[Connection]:
+    """A new study, which takes its name only once it is complete."""
+    with _faults(path), tempfile.TemporaryDirectory(prefix=".omphale-", dir=path.parent) as folder:
+        draft = Path(folder) / path.name
+        with _connect(draft, write=True) as connection:
+            connection.begin()
+            connection.execute(schema.DEFINITION)
+            set_meta(connection, "format_version", schema.FORMAT)
+            refresh_views(connection)
+            yield connection
+            connection.commit()
+            connection.execute("CHECKPOINT")
+        if path.exists():
+            raise StudyError(f"Another process has just made {path}. Run the command again.")
+        path.with_name(f"{path.name}.wal").unlink(missing_ok=True)  # of a study since removed
+        draft.replace(path)
+
+
+@contextmanager
+def opened(path: Path, *, write: bool = False) -> Iterator[Connection]:
+    """A connection. If it writes, all is kept when the block ends, and nothing if it fails."""
+    with _faults(path):
+        # The version is read without the right to write, which leaves a newer study untouched.
+        with _connect(path, write=False) as connection:
+            version = _format(connection, path)
+            if version == schema.FORMAT and not write:
+                yield connection
+                return
+        with _connect(path, write=True) as connection:
+            connection.begin()
+            for step in range(_format(connection, path), schema.FORMAT):
+                schema.MIGRATIONS[step](connection)
+                set_meta(connection, "format_version", step + 1)
+            yield connection
+            connection.commit()
+
+
+def get_meta(connection: Connection, key: str, default: Any = None) -> Any:
+    row = connection.execute("SELECT value FROM meta WHERE key = ?", [key]).fetchone()
+    return json.loads(row[0]) if row else default
+
+
+def set_meta(connection: Connection, key: str, value: Any) -> None:
+    connection.execute("DELETE FROM meta WHERE key = ?", [key])
+    connection.execute("INSERT INTO meta VALUES (?, ?)", [key, json.dumps(value)])
+
+
+def _connect(path: Path, *, write: bool) -> Connection:
+    deadline = time.monotonic() + PATIENCE
+    while True:
+        try:
+            connection = duckdb.connect(os.fspath(path), read_only=not write, config=SETTINGS)
+        except (duckdb.IOException, duckdb.ConnectionException) as error:
+            if not any(f" {sign}" in str(error) for sign in _BUSY):
+                raise
+            if time.monotonic() > deadline:
+                raise StudyError(
+                    f"The study {path.parent} is busy: another program has it open.\n"
+                    "Wait for that command to end, or close your R or SQL connection, and try again."
+                ) from error
+            time.sleep(0.05)
+        else:
+            connection.execute("SET enable_progress_bar = false")
+            return connection
+
+
+def _format(connection: Connection, path: Path) -> int:
+    version = None
+    with suppress(duckdb.CatalogException, duckdb.BinderException, ValueError):
+        version = get_meta(connection, "format_version")
+    if not isinstance(version, int) or version < 1:
+        raise StudyError(f"{path} is not an Omphale study. Move it away, then run `omphale init`.")
+    if version > schema.FORMAT:
+        raise StudyError(
+            f"{path} has format {version}, and this Omphale reads up to format {schema.FORMAT}.\n"
+            "Upgrade Omphale. The study has not been touched."
+        )
+    return version
+
+
+@contextmanager
+def _faults(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except duckdb.InterruptException:
+        raise KeyboardInterrupt from None
+    except (
+        duckdb.IOException,
+        duckdb.TransactionException,
+        duckdb.FatalException,
+        duckdb.SerializationException,
+        duckdb.OutOfMemoryException,
+    ) as error:
+        raise StudyError(
+            f"Cannot use {path}: {str(error).splitlines()[0]}\nCheck the free space, the memory and "
+            "your rights to the folder; if the file is damaged, restore a copy. No half-done work "
+            "has been stored."
+        ) from error

@@ -1,0 +1,34 @@
+"""The views over all runs that R and SQL users query. `docs/tables.md` describes them."""
+
+from duckdb import DuckDBPyConnection as Connection
+
+from omphale.demography.conventions import AGES
+
+_NO_TOTALS = (
+    "SELECT '' AS id, 0 AS year, 0 AS position, 0e0 AS population, 0e0 AS births, 0e0 AS deaths, "
+    "0e0 AS net_migration, 0e0 AS adjustment WHERE false"
+)
+_NO_CELLS = "SELECT '' AS id, 0 AS year, 0 AS position, [0e0] AS population WHERE false"
+
+
+def refresh_views(connection: Connection) -> None:
+    """After runs have been added or deleted, since each has tables of its own."""
+    ids = [run for (run,) in connection.execute("SELECT id FROM runs ORDER BY name").fetchall()]
+    totals = [_NO_TOTALS, *(f"SELECT '{run}', * FROM data.totals_{run}" for run in ids)]
+    cells = [
+        _NO_CELLS,
+        *(f"SELECT '{run}', year, position, population FROM data.cells_{run}" for run in ids),
+    ]
+    named = "JOIN runs USING (id) JOIN run_zones USING (id, position)"
+    connection.execute(f"""
+        CREATE OR REPLACE VIEW components AS
+        SELECT runs.name AS run, zone, year, population, births, deaths, net_migration, adjustment
+        FROM ({" UNION ALL ".join(totals)}) {named} WHERE year < horizon;
+
+        CREATE OR REPLACE VIEW population AS
+        SELECT run, zone, year, CASE WHEN cell < {AGES} THEN 'F' ELSE 'M' END AS sex,
+               (cell % {AGES})::INTEGER AS age, population
+        FROM (SELECT runs.name AS run, zone, year, unnest(range({2 * AGES})) AS cell,
+                     unnest(population) AS population
+              FROM ({" UNION ALL ".join(cells)}) {named});
+    """)

@@ -1,0 +1,28 @@
+"""The public face: `Study` and `Run`. Each method lives with its job, in `omphale.api`."""
+
+from omphale.api.demo import Demonstrating
+from omphale.api.exporting import Exporting
+from omphale.api.importing import Importing
+from omphale.api.mapping import Mapping
+from omphale.api.referencing import Referencing
+from omphale.api.running import Running
+from omphale.api.status import Describing
+
+
+class Run(
+    Exporting,
+    Mapping,
+):
+    """A stored projection. Its tables come as pandas DataFrames."""
+
+
+class Study(
+    Demonstrating,
+    Importing,
+    Describing,
+    Referencing,
+    Running,
+):
+    """A folder of pyramids, trends and runs. `Study(path)` opens one; `Study.init` makes one."""
+
+    run_class = Run
