@@ -31,8 +31,8 @@ def command(workbook: Path, output: Path | None) -> None:
         [[str(year), *(f"{n:,.0f}" for n in counts)] for year, *counts in shown.itertuples(False)],
     )
     click.echo(
-        f"Largest gap from {first} to {last}, in persons: {gaps.largest_cell_gap.max():,.0f} by sex "
-        f"and age to {replayed.open_age - 1}, and {gaps.gap.abs().max():,.0f} in the total."
+        f"Largest gap from {first} to {last}, in persons: {gaps.largest_cell_gap.max():,.0f} "
+        f"by sex and age to {replayed.open_age - 1}, and {gaps.gap.abs().max():,.0f} in the total."
     )
     if output:
         say(f"Wrote {output}.")
