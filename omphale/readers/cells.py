@@ -162,17 +162,19 @@ def _data_rows(batch: Batch, keys: Keys, layout: Layout) -> tuple[Mask, Mask]:
     figures = sum((_filled(batch.columns[column]) for column in layout.values), nothing)
     if layout.grid.typed:
         return labelled + figures > 0, nothing > 0
-    notes = _matches(batch.columns[0], _NOTE)
+    first = batch.columns[min([*layout.keys.values(), *layout.values], default=0)]
+    notes = _matches(first, _NOTE) | _matches(batch.columns[0], _NOTE)
     if notes.any():  # a zone may be called "#1": a note does not fill a row with figures
         numeric = sum(
             (_matches(batch.columns[c], r"^[\s\d.,e+-]+$") for c in layout.values), nothing
         )
         complete = (labelled == len(keys)) & (numeric == len(layout.values))
-        notes &= ~complete | _matches(batch.columns[0], r"^\s*(#|\w+\s*:)\s")
+        notes &= ~complete | _matches(first, r"^\s*(#|\w+\s*:)\s")
     if layout.source == "eurostat":
-        notes |= np.logical_or.accumulate(_matches(batch.columns[0], _LEGEND))
+        notes |= np.logical_or.accumulate(_matches(first, _LEGEND))
     if layout.values and "group" not in keys:
-        notes |= (labelled == 1) & (figures == 0)
+        sentences = (labelled < len(keys)) & _matches(first, r"\S \S+ \S")
+        notes |= ((labelled == 1) | sentences) & (figures == 0)
     elif "zone" in keys:  # a list of zones: a sentence on its own
         notes |= (labelled == 1) & (figures == 0) & keys["zone"].where(lambda text: " " in text)
     if batch.rows[0] == layout.skip + 1:

@@ -86,7 +86,10 @@ def _parts_only(frame: pd.DataFrame, kind: str, totals: Subtotals, sheets: Sheet
         if frame["value"][staying].sum() > 0:
             sheets.notices.append("Left out the moves from a zone to itself.")
         frame = without(frame, staying)
-    return coverage.skip_incomplete(frame, kind, marked, sheets)
+    frame = coverage.skip_incomplete(frame, kind, marked, sheets)
+    if counts and kind != "flows" and len(frame):
+        subtotals.suspect_total(frame, sheets)
+    return frame
 
 
 def _without_footing(frame: pd.DataFrame, sheets: Sheets) -> pd.DataFrame:

@@ -99,7 +99,7 @@ def _separator(text: str) -> str:
         head = _head(text[:200_000], separator)
         widths = Counter(len(row) for row in head if len(row) > 1)
         width, regular = widths.most_common(1)[0] if widths else (0, 0)
-        if separator == " " and any(mark in text[:200_000] for mark in "\t;,"):
+        if separator == " " and any(mark in text[:200_000] for mark in "\t;,|"):
             return -1, 0
         return max(
             (header_score(row)[0] for row in head if len(row) > 1), default=0

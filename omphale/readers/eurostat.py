@@ -12,7 +12,7 @@ from omphale.demography.conventions import Array
 from omphale.errors import InputError, listing
 from omphale.readers.cells import Sheets
 from omphale.readers.grid import Batch, Grid
-from omphale.readers.words import counted, quoted
+from omphale.readers.words import counted, fold, quoted
 
 _PACKED = re.compile(r"((?:\w{1,20},){1,20}\w{1,20})\\time(?:_period)?", re.IGNORECASE)
 _COUNTRY = re.compile(
@@ -116,14 +116,15 @@ def drop_parents(frame: pd.DataFrame, sheets: Sheets) -> pd.DataFrame:
                 break
         roots.append(label)
     leaves = [label for label in order if label not in parents]
-    if len(leaves) > 2:
-        largest = max(leaves, key=lambda label: np.nansum(sizes[label]))
-        rest = np.nansum([sizes[label] for label in leaves if label != largest], axis=0)
-        if any(_agree(times * sizes[largest], rest) for times in (1, 2, 3)):
-            raise InputError(
-                f"{sheets.label}: {quoted(largest)} is a sum of other areas, and labels do not "
-                "tell their levels.\nExport the table again with codes, or with one level only."
-            )
+    largest = max(leaves, key=lambda label: np.nansum(sizes[label]))
+    rest = np.nansum([sizes[label] for label in leaves if label != largest], axis=0)
+    summed = len(leaves) > 2 and any(_agree(times * sizes[largest], rest) for times in (1, 2, 3))
+    alphabetical = len(order) > 4 and list(order) == sorted(order, key=fold)
+    if summed or (parents and alphabetical):
+        raise InputError(
+            f"{sheets.label}: some areas are sums of others, and labels do not tell their levels."
+            "\nExport the table again with codes, or with one NUTS level only."
+        )
     if parents:
         sheets.notices.append(
             f"Left out {counted(len(parents), 'area')} that the following ones add up to: "

@@ -42,7 +42,7 @@ def by_name(typed: Mapping[str, str], hint: str, sheets: Sheets) -> dict[str, Ma
         for code, name in names.items():
             indexes[level][name_key(name)].append(code)
     hits = {level: sum(key in index for key in keys.values()) for level, index in indexes.items()}
-    if hint == "commune":  # Paris and Vienne are communes too
+    if hint in ("commune", "nuts"):  # Paris and Vienne are communes too
         hits["departement"] = hits["region"] = 0
     level = max(hits, key=lambda level: (hits[level], level == hint))
     if level == "departement":  # regions among them are subtotals

@@ -38,7 +38,7 @@ _ROLES = vocabulary(
     origin="origin, origine, from, depart, provenance, residence anterieure, dcran",
     destination="destination, to, arrivee, residence actuelle",
     component="component, composante",
-    measure="indicator, indicateur, measure, mesure, indic de, variable",
+    measure="indicator, indicateur, measure, mesure, indic, variable",
     group="group, groupe, regroupement, zonage, zoning",
     unit="unit, unite, unit measure, unit of measure, unite mesure",
     multiplier="unit mult",
@@ -48,9 +48,10 @@ _ROLES = vocabulary(
 
 MEASURES = vocabulary(
     population="population, populations, pop, habitants, inhabitants, pop jan 1st, estimate,"
-    " estimates, estimation, population municipale, population estimee, pmun",
+    " estimates, estimation, population municipale, population estimee, pmun, jan,"
+    " population 1 january total",
     births="births, birth, naissances, naissance, lvb, lvb place res, live births, nais,"
-    " naissances vivantes, naissances domiciliees",
+    " naissances vivantes, naissances domiciliees, lbirth",
     deaths="deaths, death, deces, dth, dth place res, deces domicilies",
     flows="flow, flows, flux, migrants, moves",
     rates="rate, rates, taux, taux activite, activity rate, taux scolarisation",

@@ -84,6 +84,8 @@ def parse_keys(
         for role, parse in parsers.items()
         if role in cells
     }
+    if sheets.options.repair_ages and all(parse_age(t or "0") for t in meanings.get("age", ())):
+        sheets.notices.append("--repair-ages had no effect: no age is a date.")
     for role, meaning in meanings.items():
         if faulty := [text for text, value in meaning.items() if value is None]:
             rows = cells[role].isin(faulty)

@@ -22,7 +22,8 @@ def header_score(row: list[str]) -> tuple[int, int]:
     if not roles:  # an empty corner, then years
         years = all(labels and "year" in labels for labels in figures)
         return (1, found) if years and found > 1 else (0, 0)
-    return len(roles) + bool(found), len(roles) + found
+    dated = any(labels and "year" in labels for labels in figures)
+    return len(roles) + bool(found), len(roles) + found + dated
 
 
 def find_layout(grid: Grid, options: Options) -> Layout | None:
@@ -41,8 +42,9 @@ def find_layout(grid: Grid, options: Options) -> Layout | None:
     top = bottom = scores.index(max(scores))
     while bottom + 1 < len(head) and _continues(head[top], head[bottom + 1]):
         bottom += 1
-    while top > 0 and _spans(head[top - 1], head[top]):
+    while top > 0 and _spans(head[top - 1], head[bottom]):
         top -= 1
+    _refuse_figures_above(grid, top)
     rows = head[top : bottom + 1]
     width = max(map(len, rows))
     stacks = list(zip(*(row + [""] * (width - len(row)) for row in rows), strict=True))
@@ -55,6 +57,15 @@ def find_layout(grid: Grid, options: Options) -> Layout | None:
     return layout
 
 
+def _refuse_figures_above(grid: Grid, top: int) -> None:
+    full = [row for row in grid.head[:top] if sum(map(bool, row)) > 2 and not key_role(row[0])]
+    if sum(any(map(str.isdecimal, row)) for row in full) > 2:
+        raise InputError(
+            f"{grid.label} has rows of figures above its header, which is in row {top + 1}.\n"
+            "Give each table its own sheet or file, with its header at the top."
+        )
+
+
 def _continues(header: list[str], row: list[str]) -> bool:
     """Whether a row is a lower storey of the header."""
     roles = [key_role(cell) for cell in header] + [None] * len(row)
@@ -62,7 +73,9 @@ def _continues(header: list[str], row: list[str]) -> bool:
         not cell or key_role(cell) or (not role and column and value_labels(cell) is not None)
         for column, (cell, role) in enumerate(zip(row, roles, strict=False))
     )
-    return any(row) and row != header and all(fits)
+    numbers = [cell for cell in row if re.fullmatch(r"[0-9]{1,3}", cell)]  # ages, or figures?
+    from_birth = not numbers or (len(numbers) > 2 and [int(n) for n in numbers[:2]] == [0, 1])
+    return any(row) and row != header and from_birth and all(fits)
 
 
 def _spans(row: list[str], header: list[str]) -> bool:

@@ -211,6 +211,21 @@ def check_zone_totals(
         sheets.notices.append(f"Left out {counted(len(labels), 'subtotal')}: {shown}.{note}")
 
 
+def suspect_total(frame: pd.DataFrame, sheets: Sheets) -> None:
+    """Point out a zone that is the sum of the others, under a label that does not say so."""
+    sizes = np.bincount(frame["zone"].cat.codes, frame["value"])
+    if (
+        np.count_nonzero(sizes) > 3
+        and sizes.max() > 100
+        and abs(2 * sizes.max() - sizes.sum()) <= 0.5
+    ):
+        sheets.notices.append(
+            f"The zone {frame['zone'].cat.categories[sizes.argmax()]} equals the sum of the other "
+            "zones. If it is their total, call it Total and import into a new study: as it "
+            "stands, everyone counts twice."
+        )
+
+
 def _check_zones(
     stated: pd.DataFrame, parts: pd.DataFrame, others: list[str], sheets: Sheets
 ) -> None:

@@ -92,6 +92,8 @@ def _recognise(
             f"{sheets.label} has labels and no codes, so --level cannot tell the NUTS levels.\n"
             "Leave it out to keep the finest areas, or export the table again with codes."
         )
+    if eurostat and (found := french.by_name(typed, "nuts", sheets)):
+        return found, ()
     matched = {label: match_code(text, options.known_zones) for label, text in typed.items()}
     if declared or asked == "zone" or 2 * sum(map(bool, matched.values())) < len(typed):
         matched = {}
