@@ -64,8 +64,8 @@ def opened(path: Path, *, write: bool = False) -> Iterator[Connection]:
 
 
 def get_meta(connection: Connection, key: str, default: Any = None) -> Any:
-    row = connection.execute("SELECT value FROM meta WHERE key = ?", [key]).fetchone()
-    return json.loads(row[0]) if row else default
+    rows = connection.execute("SELECT value FROM meta WHERE key = ?", [key]).fetchall()
+    return json.loads(rows[0][0]) if rows else default
 
 
 def set_meta(connection: Connection, key: str, value: Any) -> None:
