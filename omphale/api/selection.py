@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from omphale.api.base import RunBase
+from omphale.api.base import RunBase, StudyBase
 from omphale.demography.conventions import Array, Integers
 from omphale.demography.grouping import Grouping
 from omphale.errors import InputError, listing, suggestion
@@ -59,17 +59,28 @@ class Selection:
 
 def select(run: RunBase, by: str | None = None, zones: ZonesLike = None) -> Selection:
     """The run's zones, their `total`, or the groups of a zoning; all of them, or some."""
-    codes, names = list(run.zones), run.zones
+    return select_among(run, run.zones, f"run {run.name!r}", by, zones)
+
+
+def select_among(
+    owner: RunBase | StudyBase,
+    known: Mapping[str, str],
+    what: str,
+    by: str | None,
+    zones: ZonesLike,
+) -> Selection:
+    """The same for any `known` zones (names by code). Errors call them the zones of `what`."""
+    codes, names = list(known), dict(known)
     if by is None:
         links = [(code, code, 1.0) for code in codes]
     elif by == TOTAL:
         links, names = [(code, TOTAL, 1.0) for code in codes], {TOTAL: "Total"}
     else:
-        with run.connect() as connection:
-            rows, known = imports.zoning(connection, by), imports.set_names(connection, "zoning")
+        with owner.connect() as connection:
+            rows, sets = imports.zoning(connection, by), imports.set_names(connection, "zoning")
         if not rows:
             raise InputError(
-                f"The study has no zoning {by!r}. {suggestion(by, [*known, TOTAL])}\n"
+                f"The study has no zoning {by!r}. {suggestion(by, [*sets, TOTAL])}\n"
                 "`omphale import FILE --as zoning --name NAME` adds one."
             )
         links, names = [row[:3] for row in rows], {}
@@ -78,7 +89,7 @@ def select(run: RunBase, by: str | None = None, zones: ZonesLike = None) -> Sele
     grouping = Grouping.of(codes, links)
     if not grouping.codes:
         raise InputError(
-            f"The zoning {by!r} has none of the zones of the run {run.name!r} ({listing(codes)}).\n"
+            f"The zoning {by!r} has none of the zones of the {what} ({listing(codes)}).\n"
             "Import a zoning of those zones."
         )
     selection = Selection.of(by, names, grouping)
@@ -87,10 +98,10 @@ def select(run: RunBase, by: str | None = None, zones: ZonesLike = None) -> Sele
     places = {code: place for place, code in enumerate(selection.codes)}
     wanted = [zones] if isinstance(zones, str | int) else list(zones)
     if by is None and wanted == [TOTAL] and TOTAL not in places:
-        return select(run, TOTAL)
+        return select_among(owner, known, what, TOTAL, None)
     if not wanted:
         raise InputError("The list of zones is empty. Name a zone, or leave it out for all.")
-    where = f"The run {run.name!r}" if by is None else f"The zoning {by!r}"
+    where = f"The {what}" if by is None else f"The zoning {by!r}"
     return selection.only(
         sorted({places[find_zone(zone, selection.names, where)] for zone in wanted})
     )
