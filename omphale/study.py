@@ -1,17 +1,21 @@
 """The public face: `Study` and `Run`. Each method lives with its job, in `omphale.api`."""
 
+from omphale.api.decomposing import Decomposing, RunDecomposing
 from omphale.api.demo import Demonstrating
 from omphale.api.exporting import Exporting
 from omphale.api.importing import Importing
 from omphale.api.mapping import Mapping
 from omphale.api.referencing import Referencing
 from omphale.api.running import Running
+from omphale.api.stable import RunStabilising, Stabilising
 from omphale.api.status import Describing
 
 
 class Run(
     Exporting,
     Mapping,
+    RunDecomposing,
+    RunStabilising,
 ):
     """A stored projection. Its tables come as pandas DataFrames."""
 
@@ -22,6 +26,8 @@ class Study(
     Describing,
     Referencing,
     Running,
+    Decomposing,
+    Stabilising,
 ):
     """A folder of pyramids, trends and runs. `Study(path)` opens one; `Study.init` makes one."""
 

@@ -4,12 +4,12 @@ Projections start from the same date, each with one thing more than the last. An
 difference that its step makes, so the effects sum to the growth of the last projection.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from omphale.demography.conventions import Array
+from omphale.demography.conventions import Array, Integers
 from omphale.demography.step import Year, advance
 
 
@@ -27,6 +27,12 @@ class Behaviour:
             population, self.fertility, self.mortality, self.migration, adjustment=self.adjustment
         )
 
+    def of(self, zones: Integers) -> "Behaviour":
+        adjustment = None if self.adjustment is None else self.adjustment[zones]
+        return Behaviour(
+            self.fertility[zones], self.mortality[zones], self.migration[zones], adjustment
+        )
+
 
 @dataclass(frozen=True)
 class Effects:
@@ -42,6 +48,22 @@ class Effects:
     def net_migration(self) -> Array:
         """The part of each effect that is the migrants themselves."""
         return self.growth.sum(axis=(-2, -1)) - self.births + self.deaths
+
+    @classmethod
+    def joined(cls, parts: Sequence["Effects"]) -> "Effects":
+        """Those of several blocks of zones."""
+        arrays = zip(*(part._arrays() for part in parts), strict=True)
+        return cls(parts[0].names, *(np.concatenate(blocks, axis=1) for blocks in arrays))
+
+    def map(self, function: Callable[[Array], Array]) -> "Effects":
+        return Effects(self.names, *(function(array) for array in self._arrays()))
+
+    def by_ages(self, starts: Sequence[int]) -> "Effects":
+        """With the ages summed into the groups that start at `starts`."""
+        return replace(self, growth=np.add.reduceat(self.growth, starts, axis=-1))
+
+    def _arrays(self) -> tuple[Array, ...]:
+        return self.growth, self.births, self.deaths, self.floored
 
 
 def decompose(population: Array, frozen: Behaviour, years: Iterable[Behaviour]) -> Effects:

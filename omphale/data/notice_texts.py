@@ -1,6 +1,9 @@
 """The wording of each notice, in English and in French."""
 
+from omphale.data.growth_texts import GROWTH_TEXTS
+
 TEXTS: dict[str, tuple[str, str]] = {
+    **GROWTH_TEXTS,
     # Zones and years
     "other_levels": (
         "Projecting the level {level!r}. The study also has {others}: choose with zones.level.",
