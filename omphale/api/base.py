@@ -36,8 +36,8 @@ class StudyBase:
         self.path = Path(path).resolve()
         if not self.file.is_file():
             raise StudyError(
-                f"There is no study in {self.path}.\nMake one with `omphale init` (`--france` loads "
-                "Insee's files), or name its folder with `omphale --study DIR ...`."
+                f"There is no study in {self.path}.\nMake one with `omphale init` (`--france` "
+                "loads Insee's files), or name its folder with `omphale --study DIR ...`."
             )
 
     def __repr__(self) -> str:

@@ -55,7 +55,8 @@ class Importing(StudyBase):
 
         `france` loads Insee's files: those in the folder `source`, or else downloaded.
         """
-        folder, said = Path(path).resolve(), []
+        folder = Path(path).resolve()
+        said: list[str] = []
         if source is not None and not france:
             raise InputError("--from names the folder of Insee's files. Add --france.")
         found: list[tuple[Any, Reading]] = [("example", reading) for reading in readings]
@@ -222,7 +223,8 @@ def _unknown(
     if table.level == OWN_LEVEL and with_pyramids:
         raise InputError(
             f"{label}: the study has no zone {listing(map(repr, unknown))}. "
-            f"{suggestion(unknown[0], with_pyramids)}\nCorrect the code, or import its pyramids first."
+            f"{suggestion(unknown[0], with_pyramids)}\n"
+            "Correct the code, or import its pyramids first."
         )
     name = f"{table.kind} {table.name!r}" if table.name else table.kind
     return [f"The study has no pyramids yet for some zones of the {name}: {listing(unknown)}."]

@@ -101,7 +101,7 @@ class Inputs:
             own = own.take(~np.isin(grouping.codes, members)[own.zone])
         summed = summed.summed(grouping, len(members))
         keys = [rows.zone * 10**4 + rows.year for rows in (summed, own)]
-        return Rows.joined([own, summed.take(~np.isin(*keys))])
+        return Rows.joined([own, summed.take(~np.isin(keys[0], keys[1]))])
 
     def observations(self, territory: Territory, table: National | None) -> Observations:
         """The data of the reference period, and nothing later than its end."""
@@ -168,9 +168,9 @@ class Inputs:
         given = observations.given("migration").has(len(territory.codes))
         if not reference.migration_years.any() and not given.all():
             raise ScenarioError(
-                f"{label}: the zones have no pyramids before {territory.period[1]}, and migration is "
-                "measured between two.\nImport an earlier year, or your own migration quotients "
-                "(`omphale import FILE --as quotients`)."
+                f"{label}: the zones have no pyramids before {territory.period[1]}, and migration "
+                "is measured between two.\nImport an earlier year, or your own migration "
+                "quotients (`omphale import FILE --as quotients`)."
             )
         return reference
 

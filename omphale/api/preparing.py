@@ -197,11 +197,7 @@ class _Gathering:
         goals = []
         for year in np.unique(rows.year[inside]).tolist():
             some, size = rows.of_year(year), len(self.names)
-            goals.append(
-                Goal(
-                    year, np.where(some.has(size), np.bincount(some.zone, some.value, size), np.nan)
-                )
-            )
+            goals.append(Goal(year, np.where(some.has(size), some.by_zone(size), np.nan)))
         return tuple(goals)
 
     def _flows(self) -> FlowCounts:

@@ -41,7 +41,7 @@ class ReferenceQuotients:
         return frames.quotients(found.zones, [found.period[1]], *values)
 
     def diagnostics(self) -> pd.DataFrame:
-        """By zone: the level of each component, its source, and the weight of the zone's own data."""
+        """By zone: each component's level and source, and the weight of the zone's own data."""
         import pandas as pd
 
         found = self.arrays
@@ -95,5 +95,5 @@ class Referencing(StudyBase):
             kept = {find_zone(zone, territory.names, "The territory") for zone in only}
             reference = reference.take(np.flatnonzero([zone in kept for zone in reference.zones]))
         return ReferenceQuotients(
-            reference, territory.names, notices, central and central.trend.before_birthday
+            reference, territory.names, notices, central.trend.before_birthday if central else None
         )

@@ -62,7 +62,7 @@ class Tables(Results):
     def quotients(
         self, by: str | None = None, zones: ZonesLike = None, years: YearsLike = None
     ) -> pd.DataFrame:
-        """zone, year, component, sex, age, value: as the hypotheses set them, before calibration."""
+        """zone, year, component, sex, age, value: those of the hypotheses, before calibration."""
         return self._quotients(self.select(by, zones), self.stored_years(years, flows=True))
 
     def translations(

@@ -42,8 +42,8 @@ class Running(StudyBase):
     ) -> list[Any]:
         """Project scenarios: built-in names, TOML files, dictionaries or `Scenario` objects.
 
-        `grid` adds the 27 combinations of trends. `base`, `horizon`, `every` and the keys in `zones`
-        override each scenario's. All are checked first, and either all are stored or none is.
+        `grid` adds the 27 combinations of trends. `base`, `horizon`, `every` and the keys in
+        `zones` override each scenario's. All are checked first; all are stored, or none.
         """
         overrides = {
             "base": base,
@@ -68,7 +68,7 @@ class Running(StudyBase):
 
         with self.connect(write=True) as connection:
             inputs = Inputs(connection)
-            # A plan is large, so a batch keeps none: it makes each once to check it, and once to run.
+            # Plans are large, so a batch keeps none: each is made once to check it, once to run.
             for index, each in enumerate(loaded[1:], 1):
                 parent = each.scenario.calibration.parent
                 if not (parent and parent.run in names[:index]):
@@ -131,7 +131,7 @@ def store_run(connection: Connection, prepared: Prepared, progress: Progress | N
 
 
 def _extras(prepared: Prepared, projection: Projection) -> dict[str, Any]:
-    """What gives a run's quotients, flows and translations back, in far less room than they take."""
+    """What gives a run's quotients, flows and translations back, in little room."""
     plan, course = prepared.plan, projection.course
     extras = {
         "hypotheses/first_year": np.array(plan.fertility.total.first_year),

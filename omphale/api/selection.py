@@ -121,10 +121,11 @@ def choose_years(years: YearsLike, known: Sequence[int], what: str) -> list[int]
     if years is None:
         return list(known)
     wanted = sorted({int(year) for year in (years if isinstance(years, Iterable) else [years])})
-    if not wanted or (missing := [year for year in wanted if year not in known]):
+    missing = [year for year in wanted if year not in known]
+    if missing or not wanted:
         regular = list(known) == list(range(known[0], known[-1] + 1))
         have = f"{known[0]} to {known[-1]}" if regular else listing(known, 15)
         raise InputError(
-            f"{what} has no year {listing(missing) if wanted else 'in that list'}. Choose from: {have}."
+            f"{what} has no year {listing(missing) or 'in that list'}. Choose from: {have}."
         )
     return wanted

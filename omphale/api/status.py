@@ -1,5 +1,6 @@
 """What a study holds, what it lacks, and what to do next."""
 
+import shlex
 from dataclasses import dataclass
 
 from omphale.api.base import StudyBase
@@ -70,7 +71,8 @@ class Describing(StudyBase):
         elif len(spans[0]) == 1 and "quotients" not in holds:
             command = "omphale import FILE   (pyramids of another year)"
         elif fresh:
-            command = f"omphale report {'central' if 'central' in fresh else fresh[0]} -o outputs/report.html"
+            shown = "central" if "central" in fresh else shlex.quote(fresh[0])
+            command = f"omphale report {shown} -o outputs/report.html"
         else:
             command = "omphale run central"
         return Status(holds, lacks, described, command)

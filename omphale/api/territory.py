@@ -104,7 +104,7 @@ def _level(
     if asked:
         if asked not in levels:
             raise ScenarioError(
-                f"{label}: the study has no pyramids of level {asked!r}. {suggestion(asked, levels)}"
+                f"{label}: no pyramids are of level {asked!r}. {suggestion(asked, levels)}"
             )
         return asked, []
     fitting = [level for level in levels if level in zoned] or levels
@@ -127,7 +127,8 @@ def _narrowed(
     for start in starts:
         if not any(zone.startswith(start) for zone in have):
             raise ScenarioError(
-                f"{label}: zones.within has {start!r}, and no code starts so. The codes are {listing(have)}."
+                f"{label}: zones.within has {start!r}, and no code starts so. "
+                f"The codes are {listing(have)}."
             )
     kept = {
         zone: years
@@ -187,8 +188,8 @@ def _present(
     for year in (base, years[-1]):
         if lacking := [zone for zone in members if year not in have[zone]]:
             raise ScenarioError(
-                f"{label}: there is no pyramid in {year} for {listing(lacking)}.\nImport it, choose "
-                "another base or period, or leave those zones out with zones.without."
+                f"{label}: there is no pyramid in {year} for {listing(lacking)}.\nImport it, "
+                "choose another base or period, or leave those zones out with zones.without."
             )
     return members
 

@@ -64,9 +64,9 @@ def summarise(runs: Sequence[Run]) -> None:
     show(
         ["run", "years", "zones", "at base", "at horizon", "births - deaths", "net migration"], rows
     )
-    for notice, names in said.items():
+    for text, names in said.items():
         some = names[0] + f" and {len(names) - 1} more" * (len(names) > 1)
-        warn(notice if len(names) == len(runs) else f"({some}) {notice}")
+        warn(text if len(names) == len(runs) else f"({some}) {text}")
     for run in runs:
         if goals := run.extras("goals/"):
             b = goals["b"][goals["target"] == goals["target"]]

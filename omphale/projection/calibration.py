@@ -21,7 +21,7 @@ def spread(values: Array, weights: Array, lowest: Array, total: Array) -> Array:
     while True:
         trial = values + shift * weights
         below = trial < lowest
-        if (count := np.count_nonzero(below)) <= floored:
+        if (count := int(np.count_nonzero(below))) <= floored:
             return trial
         floored = count
         excess = np.maximum(trial, lowest).sum(axis=0) - total

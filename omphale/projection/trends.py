@@ -94,16 +94,16 @@ class Trends:
         first, last = workbook.population.first_year, workbook.population.last_year
         if not first <= self.base < self.scenario.horizon <= last:
             raise ScenarioError(
-                f"{self.label}: the workbook {workbook.name!r} has pyramids from {first} to {last}, "
-                f"not from {self.base} to {self.scenario.horizon}.\n{remedy}"
+                f"{self.label}: the workbook {workbook.name!r} has pyramids from {first} to "
+                f"{last}, not from {self.base} to {self.scenario.horizon}.\n{remedy}"
             )
         control = float(workbook.population.at(self.base).sum())
         gap = self.total / control - 1
         if abs(gap) > PUBLISHED_GAP:
             raise ScenarioError(
                 f"{self.label}: in {self.base} the zones hold {self.total:,.0f} people and the "
-                f"workbook {control:,.0f}, a gap of {gap:+.1%}. Over {PUBLISHED_GAP:.0%}, it cannot "
-                f"be booked as an adjustment.\n{remedy}"
+                f"workbook {control:,.0f}, a gap of {gap:+.1%}. Over {PUBLISHED_GAP:.0%}, it "
+                f"cannot be booked as an adjustment.\n{remedy}"
             )
         self.notices.append(
             notice("base_gap", year=self.base, total=self.total, control=control, gap=gap)

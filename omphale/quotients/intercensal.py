@@ -47,7 +47,7 @@ def _inverse(years: int, *, smooth: bool) -> Array:
     """From the cohorts' gains by final age to quotients by age, both in logarithms."""
     passed = np.tri(AGES) - np.tri(AGES, k=-years)
     if not smooth:
-        return np.linalg.inv(passed)
+        return np.linalg.inv(passed).astype(float)
     penalty = np.full(AGES - 1, ROUGHNESS * years)
     penalty[16:26] /= 20  # the peak of students and first jobs is sharp
     steps = np.diff(np.eye(AGES), axis=0)

@@ -45,12 +45,16 @@ class Rows:
         """The zones that have a row."""
         return np.bincount(self.zone, minlength=zones) > 0
 
+    def by_zone(self, zones: int) -> Array:
+        """The sum of each zone's values."""
+        return np.bincount(self.zone, self.value, zones).astype(float)
+
     def bands(self) -> list[tuple[slice, slice, Integers]]:
         """Each distinct sex and age group, as slices of an array, with its rows."""
         first, last = np.minimum(self.age, OMEGA), np.minimum(self.age_end, OMEGA)
         key = (self.sex.astype(int) * AGES + first) * AGES + last
         order = np.argsort(key, kind="stable")
-        bands = []
+        bands: list[tuple[slice, slice, Integers]] = []
         for rows in np.split(order, np.flatnonzero(np.diff(key[order])) + 1) if len(key) else []:
             sex, row = int(self.sex[rows[0]]), rows[0]
             sexes = slice(None) if sex == BOTH else slice(sex, sex + 1)
@@ -61,7 +65,7 @@ class Rows:
         """The counts by cell `(zone, sex, age)`: each row is shared in proportion to `like`."""
         cells = np.zeros(like.shape)
         for sexes, ages, rows in self.bands():
-            totals = np.bincount(self.zone[rows], self.value[rows], len(like))[:, None, None]
+            totals = self.take(rows).by_zone(len(like))[:, None, None]
             block = like[:, sexes, ages]
             cells[:, sexes, ages] += block * divide(totals, block.sum(axis=(1, 2), keepdims=True))
         return cells

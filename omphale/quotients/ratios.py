@@ -95,7 +95,7 @@ def measure(
     if are_nation:
         level, national = _levels(seen, foreseen, has, used)
     expected = np.zeros(shape)
-    for index in np.flatnonzero(used.any(axis=1)):
+    for index in np.flatnonzero(used.any(axis=1)).tolist():
         year = years[index]
         expected += (
             evidence.table(year) * exposure(year) * (level[index] * used[index, :, None, None])

@@ -101,7 +101,7 @@ def derive(observations: Observations, national: National | None, method: Method
         tuple(births),
         tuple(deaths),
         tuple(moves),
-        sum(past.present.values(), np.zeros(zones)),
+        np.sum([np.zeros(zones), *past.present.values()], axis=0),
         trust.profile,
         trust.level,
         (first, last),

@@ -28,10 +28,10 @@ def save(connection: Connection, owner: str, arrays: Mapping[str, NDArray[Any]])
         ["\n".join(arrays)],
     )
     for name, values in arrays.items():
-        content = memoryview(np.ascontiguousarray(values).reshape(-1).view(np.uint8))
+        content = np.ascontiguousarray(values).reshape(-1).view(np.uint8)
         for part, first in enumerate(range(0, max(len(content), 1), PART_BYTES)):
             row = [name, part, values.dtype.str, json.dumps(values.shape)]
-            piece = bytes(content[first : first + PART_BYTES])
+            piece = content[first : first + PART_BYTES].tobytes()
             connection.execute(f"INSERT INTO {table} VALUES (?, ?, ?, ?, ?)", [*row, piece])
 
 

@@ -84,7 +84,7 @@ def _connect(path: Path, *, write: bool) -> Connection:
             if time.monotonic() > deadline:
                 raise StudyError(
                     f"The study {path.parent} is busy: another program has it open.\n"
-                    "Wait for that command to end, or close your R or SQL connection, and try again."
+                    "Wait for that command to end, or close your R or SQL connection, and retry."
                 ) from error
             time.sleep(0.05)
         else:
@@ -120,7 +120,7 @@ def _faults(path: Path) -> Iterator[None]:
         duckdb.OutOfMemoryException,
     ) as error:
         raise StudyError(
-            f"Cannot use {path}: {str(error).splitlines()[0]}\nCheck the free space, the memory and "
-            "your rights to the folder; if the file is damaged, restore a copy. No half-done work "
-            "has been stored."
+            f"Cannot use {path}: {str(error).splitlines()[0]}\nCheck the free space, the memory "
+            "and your rights to the folder; if the file is damaged, restore a copy. No half-done "
+            "work has been stored."
         ) from error

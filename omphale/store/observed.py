@@ -39,7 +39,7 @@ _ROWS = {
 def pyramid_years(connection: Connection, level: str) -> dict[str, set[int]]:
     """The years in which each zone of a level has a pyramid."""
     rows = connection.execute(
-        "SELECT zone, list(year) FROM pyramids JOIN zones USING (zone) WHERE level = ? GROUP BY zone",
+        "SELECT zone, list(year) FROM pyramids JOIN zones USING (zone) WHERE level = ? GROUP BY 1",
         [level],
     ).fetchall()
     return {zone: set(years) for zone, years in sorted(rows)}
@@ -86,7 +86,8 @@ def _rows(
 ) -> Rows:
     with arrow.positions(connection, codes):
         sql = (
-            f"SELECT position, year, {values} FROM {table} t JOIN wanted ON wanted.zone = t.zone::VARCHAR "
+            f"SELECT position, year, {values} FROM {table} t "
+            "JOIN wanted ON wanted.zone = t.zone::VARCHAR "
             f"WHERE {condition} AND year BETWEEN ? AND ? ORDER BY ALL"
         )
         return Rows(*arrow.columns(connection, sql, years))
