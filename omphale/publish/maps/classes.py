@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 from matplotlib import colormaps
-from matplotlib.colors import to_hex
+from matplotlib.colors import to_hex, to_rgb
 
 from omphale.demography.conventions import Array, Integers
 from omphale.errors import InputError
@@ -29,6 +29,17 @@ class Classes:
     breaks: tuple[float, ...]
     colours: tuple[str, ...]  # one more than the breaks
 
+    @property
+    def decimals(self) -> int:
+        """How many it takes to write the breaks."""
+        exact = (n for n in range(_DIGITS) if all(round(b, n) == b for b in self.breaks))
+        return next(exact, _DIGITS)
+
+    @property
+    def borders(self) -> tuple[str, ...]:
+        """For each class, a line that shows between two of its zones."""
+        return tuple("#dfe5ec" if is_dark(colour) else "#55606e" for colour in self.colours)
+
     def index(self, values: Array) -> Integers:
         """The class of each value, and -1 where there is none."""
         found = np.searchsorted(self.breaks, np.round(values, _DIGITS), side="right")
@@ -42,9 +53,7 @@ class Classes:
         under, between, over, only = _LABELS[lang]
         if not self.breaks:
             return [only]
-        exact = (n for n in range(_DIGITS) if all(round(b, n) == b for b in self.breaks))
-        decimals = next(exact, _DIGITS)
-        ends = [number(value, decimals, lang) for value in self.breaks]
+        ends = [number(value, self.decimals, lang) for value in self.breaks]
         middle = [between.format(*pair) for pair in pairwise(ends)]
         return [under.format(ends[0]), *middle, over.format(ends[-1])]
 
@@ -65,6 +74,10 @@ def classify(values: Array, signed: bool = False, breaks: Sequence[float] | None
     return Classes(chosen, _ramp("YlGnBu", 0.1, 0.88, len(chosen) + 1))
 
 
+def is_dark(colour: str) -> bool:
+    return bool(np.dot(to_rgb(colour), (0.3, 0.59, 0.11)) < 0.5)
+
+
 def _checked(breaks: Sequence[float]) -> tuple[float, ...]:
     chosen = tuple(float(value) for value in breaks)
     rising = np.isfinite(chosen).all() and (np.diff(chosen) > 0).all()
@@ -80,7 +93,8 @@ def _round_breaks(values: Array, signed: bool) -> tuple[float, ...]:
     if not values.size or values.min() == values.max():
         return ()
     # The open classes at the ends take the outliers, which would leave the others one colour.
-    low, high = np.quantile(values, [0.04, 0.96])
+    tail = np.clip(2 / values.size, 0.04, 0.12)
+    low, high = np.quantile(values, [tail, 1 - tail])
     if low == high:
         low, high = values.min(), values.max()
     crosses = signed and values.min() < 0 <= values.max()

@@ -1,7 +1,7 @@
 """What a map shows, whatever its format."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -41,6 +41,7 @@ class Content:
     signed: bool = False
     synthetic: bool = False
     lang: str = "en"
+    context: Mapping[str, object] = field(default_factory=dict)  # more columns for a GIS
 
     @property
     def frame(self) -> Frame:

@@ -20,6 +20,7 @@ def geodata(content: Content) -> gpd.GeoDataFrame:
         "name": [name or zone for zone, name in content.names.items()],
         "year": content.year,
         content.indicator: np.where(np.isfinite(values), values, np.nan),
+        **{name: value for name, value in content.context.items() if value is not None},
     }
     if content.synthetic:
         columns["synthetic"] = True

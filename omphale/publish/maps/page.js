@@ -52,6 +52,7 @@ function showYear() {
   slider.setAttribute("aria-valuetext", year);
   for (const [index, path] of paths) {
     path.setAttribute("fill", data.colours[classes[index]] ?? "url(#hatch)");
+    path.style.stroke = data.borders[classes[index]] ?? "";
   }
   byId("no-data").hidden = [...paths.keys()].every((index) => classes[index] >= 0);
   tooltip.hidden = true;

@@ -34,6 +34,7 @@ def render_page(content: Content) -> str:
         data={
             "zones": [[zone, content.name(zone)] for zone in content.names],
             "colours": content.classes.colours,
+            "borders": content.classes.borders,
             "frames": [_frame(content, year) for year in years],
             "decimals": content.decimals,
             "signed": content.signed,

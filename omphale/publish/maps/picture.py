@@ -6,19 +6,20 @@ from typing import IO, Any
 
 import matplotlib.style
 import numpy as np
+import shapely
 from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection
-from matplotlib.colors import to_rgb
 from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch, Rectangle
 from matplotlib.path import Path
 from matplotlib.textpath import text_to_path
-from matplotlib.transforms import Affine2D
+from matplotlib.transforms import Affine2D, Transform
 from shapely.ops import polylabel
 
+from omphale.publish.maps.classes import is_dark
 from omphale.publish.maps.content import Content
-from omphale.publish.maps.layout import rings
+from omphale.publish.maps.layout import Layout, rings
 from omphale.publish.maps.outlines import Shape
 from omphale.publish.numbers import printable
 
@@ -161,16 +162,15 @@ def _zones(axes: Axes, content: Content, left: float, top: float) -> float:
     layout = content.layout
     scale = (_WIDTH - _MARGIN - left) / layout.width
     place = Affine2D().scale(scale).translate(left, top) + axes.transData
-    values = dict(zip(content.names, content.frame.values, strict=True))
-    ranks = dict(zip(content.names, content.classes.index(content.frame.values), strict=True))
-    colours = {
-        zone: content.classes.colours[ranks[zone]] for zone in layout.shapes if ranks[zone] >= 0
-    }
+    classes, borders = content.classes, content.classes.borders
+    ranked = zip(content.names, classes.index(content.frame.values), strict=True)
+    ranks = {zone: rank for zone, rank in ranked if rank >= 0 and zone in layout.shapes}
+    zones = sorted(ranks, key=lambda zone: is_dark(classes.colours[ranks[zone]]), reverse=True)
     line = float(np.clip(4 / np.sqrt(len(layout.shapes)), 0.02, 0.45))
     filled = PathCollection(
-        [_path(layout.shapes[zone]) for zone in colours],
-        facecolors=list(colours.values()),
-        edgecolors=_GREY,
+        [_path(layout.shapes[zone]) for zone in zones],
+        facecolors=[classes.colours[ranks[zone]] for zone in zones],
+        edgecolors=[borders[ranks[zone]] for zone in zones],
         linewidths=line * 0.75,
         joinstyle="round",
         transform=place,
@@ -185,15 +185,29 @@ def _zones(axes: Axes, content: Content, left: float, top: float) -> float:
         axes.add_patch(Rectangle((x, y), right - x, bottom - y, transform=place, **frame))
         axes.text(*inset.anchor, inset.label, size=8, color=_GREY, ha="center", transform=place)
     if len(layout.shapes) <= _FEW_ZONES:
-        for zone, colour in colours.items():
-            text = content.text(values[zone])
-            largest = max(layout.shapes[zone].geoms, key=lambda part: part.area)
-            point = polylabel(largest, 1)
-            if _measure(text, 8) < 2.3 * scale * largest.boundary.distance(point):
-                ink = "white" if np.dot(to_rgb(colour), (0.3, 0.59, 0.11)) < 0.5 else _INK
-                style: dict[str, Any] = {"ha": "center", "va": "center", "transform": place}
-                axes.text(point.x, point.y, text, size=8, color=ink, **style)
+        for zone, value in zip(content.names, content.frame.values, strict=True):
+            if zone in ranks:
+                ink = "white" if is_dark(classes.colours[ranks[zone]]) else _INK
+                _label(axes, layout, zone, content.text(value), ink, place, scale)
     return top + scale * layout.height
+
+
+def _label(
+    axes: Axes, layout: Layout, zone: str, text: str, ink: str, place: Transform, scale: float
+) -> None:
+    """Write a value in its zone if it fits, or else in the corner of an inset that it has alone."""
+    largest = max(layout.shapes[zone].geoms, key=lambda part: part.area)
+    point = polylabel(largest, 1)
+    style: dict[str, Any] = {"size": 8, "transform": place}
+    if _measure(text, 8) < 1.9 * scale * largest.boundary.distance(point):
+        axes.text(point.x, point.y, text, color=ink, ha="center", va="center", **style)
+        return
+    for inset in layout.insets:
+        inside = shapely.intersects(shapely.box(*inset.box), list(layout.shapes.values()))
+        if inside.sum() == 1 and shapely.box(*inset.box).contains(point):
+            ground = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 0.5}
+            corner = inset.box[2] - 5, inset.box[3] - 8
+            axes.text(*corner, text, color=_INK, ha="right", bbox=ground, **style)
 
 
 def _path(shape: Shape) -> Path:

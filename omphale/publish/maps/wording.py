@@ -1,5 +1,7 @@
 """The fixed words of a map, in English and in French."""
 
+from omphale.data.notice_texts import TEXTS
+
 _PHRASES = {
     "no_data": ("No data", "Pas de donnée"),
     "hatched": ("No data (hatched): {}.", "Pas de donnée (hachures) : {}."),
@@ -8,10 +10,7 @@ _PHRASES = {
         "Non représentés, faute de contour : {}.",
     ),
     "insets": ("Insets are not to scale.", "Les encarts ne sont pas à l’échelle."),
-    "synthetic": (
-        "Synthetic example: these figures describe no real place.",
-        "Exemple synthétique : ces chiffres ne décrivent aucun territoire réel.",
-    ),
+    "synthetic": TEXTS["synthetic"],
     "total": ("All zones together", "Ensemble des zones"),
     "highest": ("Highest", "Valeurs les plus élevées"),
     "lowest": ("Lowest", "Valeurs les plus faibles"),
@@ -20,19 +19,22 @@ _PHRASES = {
     "code": ("Code", "Code"),
     "choose": ("Point at a zone, or choose one", "Survolez ou choisissez une zone"),
     "table": ("Table of values", "Tableau des valeurs"),
-    "in_year": ("{}, {}", "{}, {}"),
     "average": ("{}, yearly average from {} to {}", "{}, moyenne annuelle de {} à {}"),
     "change": ("{}: change from {} to {}", "{} : variation de {} à {}"),
+    "gap": ("{} (gap between two scenarios)", "{} (écart entre deux scénarios)"),
     "run": ("Scenario “{}”", "Scénario « {} »"),
     "versus": ("Scenario “{}” minus scenario “{}”", "Scénario « {} » moins scénario « {} »"),
-    "by_departement": ("by département", "par département"),
-    "by_region": ("by region", "par région"),
+    "level_departement": ("by département", "par département"),
+    "level_region": ("by region", "par région"),
+    "level_commune": ("by commune", "par commune"),
+    "level_epci": ("by EPCI", "par EPCI"),
     "by_zone": ("by zone", "par zone"),
     "by_zoning": ("by {}", "par {}"),
     "points": ("percentage points", "points de pourcentage"),
+    "points_a_year": ("percentage points a year", "points de pourcentage par an"),
     "source": (
-        "Source: Omphale projection, base year {}.",
-        "Source : projection Omphale, année de base {}.",
+        "Source: projection from {}, made with the open-source package Omphale.",
+        "Source : projection à partir de {}, faite avec le logiciel libre Omphale.",
     ),
     "ign": ("Outlines: IGN.", "Contours : IGN."),
 }
