@@ -9,6 +9,7 @@ FIRST_YEAR = 1700
 LAST_YEAR = 3200
 HORIZON_YEARS = 1_000
 DRAWS = 100_000
+SAMPLES = 5_000  # in each Markov chain
 EXTENDS_DEPTH = 20
 PACKING_RATIO = 300  # unpacked to packed size, past the first 64 MiB; real tables reach about 30
 ARCHIVE_FILES = 1_000

@@ -7,11 +7,14 @@ from omphale.api.importing import Importing
 from omphale.api.mapping import Mapping
 from omphale.api.referencing import Referencing
 from omphale.api.running import Running
+from omphale.api.simulating import Simulating
 from omphale.api.stable import RunStabilising, Stabilising
 from omphale.api.status import Describing
+from omphale.api.uncertainty import Uncertainty
 
 
 class Run(
+    Uncertainty,
     Exporting,
     Mapping,
     RunDecomposing,
@@ -26,6 +29,7 @@ class Study(
     Describing,
     Referencing,
     Running,
+    Simulating,
     Decomposing,
     Stabilising,
 ):

@@ -27,6 +27,7 @@ COMMANDS = {
     "derive": "Apply rates to a run: households, workers, pupils.",
     "backtest": "Project from the past and score the result.",
     "simulate": "Make a Bayesian projection, with intervals.",
+    "probability": "Give the probability of events in a simulation.",
     "decompose": "Split growth into its causes.",
     "stable": "Show the stable population of a zone's rates.",
     "replay": "Recompute a national projection workbook.",

@@ -181,6 +181,31 @@ TEXTS: dict[str, tuple[str, str]] = {
         "Estimates that are not for a projected zone and year are not used: {what}.",
         "Les estimations hors des zones et des années projetées sont ignorées : {what}.",
     ),
+    # Simulations
+    "simulated": (
+        "`total` is metropolitan France. Counts are means of {draws:,} draws, and indicators are "
+        "those of the means; the table `quantiles` has medians and intervals.",
+        "Le total est la France métropolitaine. Les effectifs sont les moyennes de {draws:,} "
+        "tirages, dont découlent les indicateurs ; médianes et intervalles sont dans `quantiles`.",
+    ),
+    "outside_nation": (
+        "These zones follow the nation's draws, but are not in its total: {zones}.",
+        "Ces zones suivent les tirages nationaux, mais sont hors du total : {zones}.",
+    ),
+    "base_from_zones": (
+        "The nation starts from its zones' {zones:,.0f} people in {base}; the national history, "
+        "another edition, has {history:,.0f}.",
+        "Le total part des {zones:,.0f} habitants des zones en {base} ; la série nationale, d’une "
+        "autre édition, en compte {history:,.0f}.",
+    ),
+    "few_draws": (
+        "With {draws} draws, intervals and probabilities are rough. Take 1,000 to publish them.",
+        "Avec {draws} tirages, intervalles et probabilités sont grossiers. Prenez-en 1 000.",
+    ),
+    "divergences": (
+        "The sampler diverged {count} times. That is within the limit, but tails may be too short.",
+        "L’échantillonneur a divergé {count} fois. C’est admis, mais les queues peuvent en pâtir.",
+    ),
     "stale": (
         "The run {run!r} is stale: {inputs} changed since. Run it again.",
         "La projection {run!r} est périmée : {inputs} a changé depuis. Relancez-la.",

@@ -1,7 +1,7 @@
 """Draws of the future, in chunks that depend on the seed and on their own index alone."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 
 import numpy as np
@@ -14,7 +14,7 @@ from omphale.probabilistic.packing import take
 from omphale.probabilistic.zones import Zones, zone_year
 
 _MOST_DRAWS = 10  # in a chunk
-_MOST_PYRAMIDS = 64_000  # in a chunk of several draws: about 100 MB
+_MOST_PYRAMIDS = 80_000  # in a chunk of several draws: about 140 MB
 FITTING, PAIRING, DRAWING = range(3)  # the streams of random numbers that one seed gives
 
 
@@ -26,6 +26,7 @@ class Simulation:
     horizon: int
     draws: int
     seed: int
+    chunk_size: int  # it settles which random numbers each draw gets
     nation: Nation
     zones: Zones | None = None
     deviations: Deviations | None = None
@@ -35,13 +36,12 @@ class Simulation:
         return range(self.base, self.horizon + 1)
 
     @property
-    def chunk_size(self) -> int:
-        pyramids = len(self.years) * (len(self.zones.codes) if self.zones else 1)
-        return int(np.clip(_MOST_PYRAMIDS // pyramids, 1, _MOST_DRAWS))
-
-    @property
     def chunks(self) -> range:
         return range(-(-self.draws // self.chunk_size))
+
+    def of_nation(self) -> "Simulation":
+        """The very same draws of the nation, at a small part of the cost."""
+        return replace(self, zones=None, deviations=None)
 
     def draws_of(self, chunk: int) -> range:
         return range(chunk * self.chunk_size, min(self.draws, (chunk + 1) * self.chunk_size))
@@ -53,6 +53,15 @@ class Step:
 
     population: Array  # on 1 January
     year: Year
+
+
+def chunk_size(years: int, zones: int) -> int:
+    """How many draws to carry at once.
+
+    >>> chunk_size(58, 101), chunk_size(1000, 101)
+    (10, 1)
+    """
+    return int(np.clip(_MOST_PYRAMIDS // (years * zones), 1, _MOST_DRAWS))
 
 
 def generator(seed: int, *stream: int) -> np.random.Generator:
@@ -90,3 +99,9 @@ def steps(simulation: Simulation, chunk: int) -> Iterator[Step]:
         year = zone_year(zones, pyramids, rates, whole, kept, next(straying), of_zones)
         yield Step(pyramids, year)
         population, pyramids = whole.population, year.population
+
+
+def fingerprint(simulation: Simulation) -> Array:
+    """A few drawn figures, which tell whether this program still makes the same draws."""
+    early = replace(simulation, horizon=simulation.base + 2)
+    return np.array([step.year.population.sum(axis=(2, 3)) for step in steps(early, 0)])

@@ -43,7 +43,8 @@ def mortality(rng, years, ages, samples):
     }
     slope_noise = np.geomspace(0.015, 0.003, ages)
     drift, men = np.linspace(-0.03, -0.01, ages), rng.uniform(0.2, 0.9, ages)
-    level, slope, logs = np.linspace(-7, -2, ages), np.zeros(ages), []
+    level, logs = np.linspace(-7, -2, ages), []
+    slope = rng.normal(0, slope_noise / np.sqrt(1 - truth["damping"] ** 2))
     for _ in range(years + 1):
         last = {"level": level, "slope": slope}
         slope = truth["damping"] * slope + slope_noise * rng.normal(size=ages)

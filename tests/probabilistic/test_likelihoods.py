@@ -39,7 +39,7 @@ def test_the_kalman_filter_equals_the_joint_normal_law():
         sd * next(shocks)
         for sd in (
             mortality.FIRST_LEVEL_SD,
-            mortality.FIRST_SLOPE_SD,
+            slope_noise / np.sqrt(1 - damping**2),
             mortality.DRIFT_SD,
             mortality.MEN_SD,
         )

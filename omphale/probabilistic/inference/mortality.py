@@ -27,7 +27,7 @@ NOISES = {"cell_noise": 0.03, "level_noise": 0.01, "shared_noise": 0.01, "year_n
 SLOPE_NOISE = 0.005
 KNOTS = 5  # evenly spaced ages, between which the log of the slope noise is a straight line
 # The priors of the first year's states, all far wider than the data.
-FIRST_LEVEL, FIRST_LEVEL_SD, DRIFT_SD, FIRST_SLOPE_SD, MEN_SD = -5.0, 10.0, 0.1, 0.02, 2.0
+FIRST_LEVEL, FIRST_LEVEL_SD, DRIFT_SD, MEN_SD = -5.0, 10.0, 0.1, 2.0
 
 
 def fit_mortality(
@@ -52,7 +52,7 @@ def fit_mortality(
     def model() -> None:
         priors = {name: distributions.LogNormal(np.log(NOISES[name])) for name in NOISES}
         priors["slope_noise"] = distributions.LogNormal(np.log(SLOPE_NOISE)).expand([KNOTS])
-        priors["damping"] = distributions.Uniform(0, 1)
+        priors["damping"] = distributions.Beta(2, 2)
         values = {name: numpyro.sample(name, prior) for name, prior in priors.items()}
         changes = distributions.MultivariateNormal(0, _change_covariance(years - 1, values))
         values["shared_change"] = numpyro.sample("shared_change", changes)
@@ -134,7 +134,8 @@ def kalman_filter(
 
     one = jnp.ones_like(men)
     mean = jnp.stack([FIRST_LEVEL * one, 0 * one, 0 * one, men])
-    spreads = [FIRST_LEVEL_SD**2 * one, FIRST_SLOPE_SD**2 * one, DRIFT_SD**2 * one, men_variance]
+    stationary = slope_noise**2 / (1 - damping**2)
+    spreads = [FIRST_LEVEL_SD**2 * one, stationary * one, DRIFT_SD**2 * one, men_variance]
     (mean, covariance), (surprise, spread) = jax.lax.scan(
         year,
         (mean, (np.eye(4)[..., None] * jnp.stack(spreads)).reshape(16, -1)),
