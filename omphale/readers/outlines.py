@@ -35,7 +35,11 @@ def read_outlines(source: PathLike | gpd.GeoDataFrame, options: Options) -> Read
     if not 0 < len(frame) <= limits.ZONES:
         raise InputError(f"{label} has {len(frame):,} features. Give 1 to {limits.ZONES:,}.")
 
-    notices: list[str] = []
+    notices = [
+        f"--{name.replace('_', '-')} had no effect on this file."
+        for name in ("name", "zone", "year", "encoding", "decimal", "sex_m", "ages")
+        if getattr(options, name) is not None
+    ]
     fields = _fields(frame)
     column = _code_column(fields, options, label)
     codes = _codes(fields, column, options, label)

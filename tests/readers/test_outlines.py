@@ -86,6 +86,12 @@ def test_codes_that_fail_to_join_are_named():
     assert "ZZ" in read_outlines(layer(code=["01", "ZZ"]), KNOWN).notices[0]
 
 
+def test_an_idle_option_is_reported():
+    assert read_outlines(layer(), Options(year=2020)).notices == (
+        "--year had no effect on this file.",
+    )
+
+
 def test_within_keeps_one_country():
     assert list(shapes(read_outlines(layer(code=["BE1", "NL1"]), Options(within="NL")))) == ["NL1"]
 

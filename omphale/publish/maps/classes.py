@@ -75,7 +75,7 @@ def classify(values: Array, signed: bool = False, breaks: Sequence[float] | None
 
 
 def is_dark(colour: str) -> bool:
-    return bool(np.dot(to_rgb(colour), (0.3, 0.59, 0.11)) < 0.5)
+    return bool(np.dot(to_rgb(colour), (0.3, 0.59, 0.11)) < 0.53)
 
 
 def _checked(breaks: Sequence[float]) -> tuple[float, ...]:

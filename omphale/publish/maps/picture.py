@@ -26,7 +26,7 @@ from omphale.publish.numbers import printable
 _WIDTH, _MARGIN, _SIDE, _GUTTER = 640.0, 24.0, 160.0, 14.0
 _INK, _GREY, _RULE, _ALERT = "#1b2430", "#55606e", "#c5cbd3", "#9c3d00"
 _HATCHED: dict[str, Any] = {"facecolor": "white", "edgecolor": "#7b8490", "hatch": "/////"}
-_FEW_ZONES = 30  # up to this many, values are written on the map
+_FEW_ZONES, _SHORT = 30, 6  # up to so many zones and characters, values are written on the map
 _RANKED = 3
 
 
@@ -184,11 +184,11 @@ def _zones(axes: Axes, content: Content, left: float, top: float) -> float:
         frame: dict[str, Any] = {"fill": False, "edgecolor": _RULE, "linewidth": 0.5}
         axes.add_patch(Rectangle((x, y), right - x, bottom - y, transform=place, **frame))
         axes.text(*inset.anchor, inset.label, size=8, color=_GREY, ha="center", transform=place)
-    if len(layout.shapes) <= _FEW_ZONES:
-        for zone, value in zip(content.names, content.frame.values, strict=True):
-            if zone in ranks:
-                ink = "white" if is_dark(classes.colours[ranks[zone]]) else _INK
-                _label(axes, layout, zone, content.text(value), ink, place, scale)
+    texts = dict(zip(content.names, map(content.text, content.frame.values), strict=True))
+    if len(layout.shapes) <= _FEW_ZONES and all(len(texts[zone]) <= _SHORT for zone in zones):
+        for zone in zones:
+            ink = "white" if is_dark(classes.colours[ranks[zone]]) else _INK
+            _label(axes, layout, zone, texts[zone], ink, place, scale)
     return top + scale * layout.height
 
 
@@ -199,7 +199,7 @@ def _label(
     largest = max(layout.shapes[zone].geoms, key=lambda part: part.area)
     point = polylabel(largest, 1)
     style: dict[str, Any] = {"size": 8, "transform": place}
-    if _measure(text, 8) < 1.9 * scale * largest.boundary.distance(point):
+    if _measure(text, 8) + 2 < 2 * scale * largest.boundary.distance(point):
         axes.text(point.x, point.y, text, color=ink, ha="center", va="center", **style)
         return
     for inset in layout.insets:
