@@ -4,12 +4,14 @@ import os
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 from click.testing import CliRunner
 from hypothesis import settings
 
 from omphale import Study
 from omphale.cli import main
+from tests import madeup
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
@@ -38,6 +40,25 @@ def france(data, tmp_path_factory):
 def france_copy(france, tmp_path):
     """A copy of that study, for one test to alter."""
     return Study(shutil.copytree(france.path, tmp_path / "france"))
+
+
+@pytest.fixture(scope="session")
+def _made_up(tmp_path_factory):
+    made = madeup.world()
+    nation = madeup.nation()
+    trends = {
+        "central": madeup.trend(nation),
+        "fertility-high": madeup.trend(nation, tfr=np.interp(range(66), [5, 15], [1.8, 2.1])),
+        "life-expectancy-high": madeup.trend(nation, progress=0.02),
+        "migration-high": madeup.trend(nation, newcomers=20.0),
+    }
+    return madeup.study(tmp_path_factory.mktemp("made-up"), made, trends)
+
+
+@pytest.fixture
+def small(_made_up, tmp_path):
+    """A study of four made-up zones from 2015 to 2020, which cover the country of its trends."""
+    return Study(shutil.copytree(_made_up.path, tmp_path / "small"))
 
 
 @pytest.fixture

@@ -89,32 +89,36 @@ def reconstruct(observations: Observations, national: National | None, exact: bo
     gaps = _gaps(known)
     rounds = 60 if exact else 3 if gaps else 2
 
+    births_ratio, deaths_ratio = np.ones((zones, 1, AGES)), np.ones(final.shape)
+    own_births, own_deaths = observations.given("fertility"), observations.given("mortality")
+    options = {"are_nation": past.are_nation, "exact": exact}
+
     for done in range(rounds):
         past.notices = _fill(past, gaps, observations, exact)
-        options = {"are_nation": past.are_nation, "exact": exact}
-        found = measure(births, past.women, present, (zones, 1, AGES), **options)
+        found = measure(births, past.women, present, births_ratio, **options)
         past.fertility_ratios = found = fertility.completed(found, from_children)
+        change, births_ratio = _distance(found.ratio, births_ratio), found.ratio
         for year in years:
-            rates = found.ratio * (found.level[year] * births.table(year))
-            rates = fertility.with_own_curves(rates[:, 0], observations.given("fertility"))[:, None]
-            past.fertility[year] = realised(births, year, rates, past.women(year), present[year])[
-                :, 0
-            ]
+            rates = found.ratio[:, 0] * (found.level[year] * births.table(year))
+            rates = fertility.with_own_curves(rates, own_births)[:, None]
+            rates = realised(births, year, rates, past.women(year), present[year])
+            past.fertility[year] = rates[:, 0]
 
-        past.mortality_ratios = found = measure(
-            deaths, past.at_risk, present, final.shape, **options
-        )
-        change = 0.0
+        found = measure(deaths, past.at_risk, present, deaths_ratio, **options)
+        past.mortality_ratios, deaths_ratio = found, found.ratio
         for year in years:
             rates = found.ratio * (found.level[year] * deaths.table(year))
-            rates = np.minimum(1, observations.given("mortality").written_over(rates))
+            rates = np.minimum(1, own_deaths.written_over(rates))
             rates = np.minimum(1, realised(deaths, year, rates, past.at_risk(year), present[year]))
-            change = max(change, float(np.abs(rates - past.mortality[year]).max()))
+            change = max(change, _distance(rates, past.mortality[year])) if exact else np.inf
             past.mortality[year] = rates
-        settled = change < 1e-13 and (not gaps or done >= 8)
-        if settled or (past.notices and done >= 2):  # an inexact gap never settles
+        if change < 1e-12 or (past.notices and done >= 2):  # an inexact gap never settles
             break
     return past
+
+
+def _distance(one: Array, other: Array) -> float:
+    return float(np.abs(one - other).max())
 
 
 def _zero_filled(observations: Observations, year: int) -> Array:

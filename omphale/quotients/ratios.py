@@ -40,7 +40,8 @@ class Evidence:
         """Events by cell from each zone's source, shared out in proportion to `like`."""
         cells = self.events[year].spread(like)
         rows = source == INDEX
-        cells[rows] = self.index[year][rows, :, None] * self.table(year) * exposure[rows]
+        index = np.nan_to_num(self.index[year][rows, :, None])
+        cells[rows] = index * self.table(year) * exposure[rows]
         return cells
 
 
@@ -62,17 +63,17 @@ def measure(
     evidence: Evidence,
     exposure: Callable[[int], Array],
     present: Mapping[int, Mask],
-    shape: tuple[int, ...],
+    so_far: Array,
     *,
     are_nation: bool,
     exact: bool,
 ) -> Ratios:
     """Each zone's ratio, from its best source, over its last three years with data.
 
-    If the zones are the nation, its level in each year is measured too. Zones with no source get
-    the ratio of the others together, or 1.
+    If the zones are the nation, its level in each year is measured too, along the age profile of
+    the ratios found `so_far`. Zones with no source get the ratio of the others together, or 1.
     """
-    years, zones = evidence.years, shape[0]
+    years, zones, shape = evidence.years, len(so_far), so_far.shape
     available = np.zeros((len(years), NONE + 1, zones), dtype=bool)
     for index, year in enumerate(years):
         available[index, :NONE] = evidence.available(year, present[year])
@@ -89,7 +90,10 @@ def measure(
             exposed = exposure(year)
             like = evidence.table(year) * exposed
             cells = evidence.observed(year, source, like, exposed)
-            seen[index], foreseen[index] = cells.sum(axis=(1, 2)), like.sum(axis=(1, 2))
+            seen[index], foreseen[index] = (
+                cells.sum(axis=(1, 2)),
+                np.einsum("zsa,zsa->z", like, so_far),
+            )
             observed += cells * used[index, :, None, None]
     level, national = np.ones(len(years)), used.any(axis=1)
     if are_nation:
