@@ -1,5 +1,6 @@
 """The public face: `Study` and `Run`. Each method lives with its job, in `omphale.api`."""
 
+from omphale.api.backtesting import Backtesting
 from omphale.api.decomposing import Decomposing, RunDecomposing
 from omphale.api.demo import Demonstrating
 from omphale.api.exporting import Exporting
@@ -29,6 +30,7 @@ class Study(
     Describing,
     Referencing,
     Running,
+    Backtesting,
     Simulating,
     Decomposing,
     Stabilising,

@@ -18,6 +18,7 @@ from omphale.data.notices import Notice, notice
 from omphale.demography.conventions import OMEGA, Integers
 from omphale.demography.step import age_one_year
 from omphale.errors import ScenarioError, listing
+from omphale.projection.controls import Counted
 from omphale.projection.planning import FlowCounts, Ingredients, make_plan
 from omphale.projection.scenario import Code, Scenario
 from omphale.projection.trends import named_trends, table_of
@@ -48,8 +49,11 @@ class Prepared:
     inputs: dict[str, str]
 
 
-def prepare(study: StudyBase, inputs: Inputs, loaded: Loaded) -> Prepared:
-    return _Gathering(study, inputs, loaded).prepared()
+def prepare(
+    study: StudyBase, inputs: Inputs, loaded: Loaded, parent: Counted | None = None
+) -> Prepared:
+    """`parent` stands in for the stored run that the scenario names."""
+    return _Gathering(study, inputs, loaded).prepared(parent)
 
 
 class _Gathering:
@@ -72,10 +76,9 @@ class _Gathering:
         self.places = {code: place for place, code in enumerate(self.names)}
         self.kept: Integers = np.flatnonzero([code in self.names for code in territory.codes])
 
-    def prepared(self) -> Prepared:
+    def prepared(self, parent: Counted | None) -> Prepared:
         scenario, territory, inputs = self.scenario, self.territory, self.inputs
-        parent = None
-        if scenario.calibration.parent:
+        if scenario.calibration.parent and parent is None:
             parent, used = parent_control(self.study, self.loaded, territory.base)
             self.used |= used
         edits, goals = self._edits(), self._goals()

@@ -1,8 +1,10 @@
 """The wording of each notice, in English and in French."""
 
+from omphale.data.backtest_texts import BACKTEST_TEXTS
 from omphale.data.growth_texts import GROWTH_TEXTS
 
 TEXTS: dict[str, tuple[str, str]] = {
+    **BACKTEST_TEXTS,
     **GROWTH_TEXTS,
     # Zones and years
     "other_levels": (
