@@ -16,8 +16,7 @@ from omphale.files import PathLike
 
 if TYPE_CHECKING:
     import pandas as pd
-
-PICTURES = (".png", ".svg", ".pdf")
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True)
@@ -48,6 +47,22 @@ class Decomposition:
             values["net_migration"] = effects.net_migration.round(6) + 0.0  # no rounding dust
         return frames.tidy(axes, {name: array.swapaxes(0, 1) for name, array in values.items()})
 
+    def chart(self, lang: str = "en", *, sexes: bool = False) -> Figure:
+        """A waterfall for each zone; with age groups, stacked bars."""
+        from omphale.publish.waterfall import Growth, draw_growth
+
+        growth = self.effects.growth
+        content = Growth(
+            (self.start, self.end),
+            self.names,
+            self.effects.names,
+            self.ages,
+            growth if sexes else growth.sum(axis=2, keepdims=True),
+            (self.source, *self.settings),
+            self.notices,
+        )
+        return draw_growth(content, lang)
+
     def write(
         self,
         path: PathLike | None = None,
@@ -57,43 +72,24 @@ class Decomposition:
         detail: bool = False,
     ) -> None:
         """A table (CSV, Parquet, xlsx) or a chart (PNG, SVG, PDF); by default, CSV to stdout."""
-        if path is not None and is_picture(path):
-            from omphale.publish.waterfall import Growth, write_growth
+        from omphale.publish.tables import FORMATS, write_table
 
-            if detail:
-                raise InputError("--detail is for tables. Leave it out, or write a .csv file.")
-            growth = self.effects.growth
-            content = Growth(
-                (self.start, self.end),
-                self.names,
-                self.effects.names,
-                self.ages,
-                growth if sexes else growth.sum(axis=2, keepdims=True),
-                self.source,
-                self.settings,
-                self.notices,
-            )
-            write_growth(content, path, lang)
-        else:
-            from omphale.publish.tables import write_table
-
+        if path is None or Path(path).suffix.lower() in FORMATS:
             about = {"from": str(self.start), "to": str(self.end)}
             about |= described(lang, self.source, self.settings, self.notices)
             table = self.table(sexes=sexes, detail=detail)
             write_table(table, path, lang, metadata=about, sheet="decomposition")
+            return
+        from omphale.publish.style import PICTURES, save_figure
 
-
-def is_picture(path: PathLike) -> bool:
-    """Whether a file is to be a chart, and not a table."""
-    from omphale.publish.tables import FORMATS
-
-    suffix = Path(path).suffix.lower()
-    if suffix not in (*FORMATS, *PICTURES):
-        raise InputError(
-            f"Cannot tell how to write {path}. End its name in {', '.join(FORMATS)} for a table, "
-            f"or in {', '.join(PICTURES)} for a chart."
-        )
-    return suffix in PICTURES
+        if Path(path).suffix.lower() not in PICTURES:
+            raise InputError(
+                f"Cannot tell how to write {path}. End its name in {', '.join(FORMATS)} for a "
+                f"table, or in {', '.join(PICTURES)} for a chart."
+            )
+        if detail:
+            raise InputError("--detail is for tables. Leave it out, or write a .csv file.")
+        save_figure(self.chart(lang, sexes=sexes), path)
 
 
 def described(

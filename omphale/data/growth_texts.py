@@ -4,7 +4,7 @@ GROWTH_TEXTS: dict[str, tuple[str, str]] = {
     # What the figures describe
     "source_nation": ("Metropolitan France.", "France métropolitaine."),
     "source_zones": ("The zones' observed past.", "Passé observé des zones."),
-    "source_run": ("Run {run!r}.", "Projection {run!r}."),
+    "source_run": ("Run {run!r}.", "Projection « {run} »."),
     "rates_of_year": ("Rates frozen as in {year}.", "Taux figés à leur niveau de {year}."),
     "rates_of_reference": (
         "Rates frozen at the reference quotients of {year}.",
