@@ -56,7 +56,13 @@ class Mapping(Tables):
         `versus` is a run to subtract. `fixed` chooses the classes from all years together, as an
         HTML page always does. `{year}` in a `title` stands for the year.
         """
-        from omphale.publish.maps.choropleth import GEODATA, PAGES, Choropleth, map_format
+        from omphale.publish.maps.choropleth import (
+            GEODATA,
+            PAGES,
+            Choropleth,
+            map_format,
+            picture_notices,
+        )
         from omphale.publish.maps.classes import classify
         from omphale.publish.maps.content import Content
 
@@ -103,6 +109,8 @@ class Mapping(Tables):
         )
         if empty := content.without_data(year):
             notices.append(f"There is no data in {year} for {listing(empty, 20)}.")
+        if suffix in (".png", ".pdf"):
+            notices += picture_notices(content)
         made = Choropleth(content, (*drawing.notices, *notices))
         if path is not None:
             made.save(path)

@@ -202,6 +202,12 @@ def test_a_title_and_a_source_of_ones_own(central):
     assert (content.frame.title, content.source) == ("{a} in 2030", "Source: us. Outlines: IGN.")
 
 
+@pytest.mark.filterwarnings("error:Glyph")
+def test_letters_that_a_picture_cannot_draw_are_named(central, tmp_path):
+    made = central.map("tfr", tmp_path / "map.png", by="total", title="Łódź, 東京")
+    assert "no font for the letters 東京." in made.notices[0]
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [

@@ -1,6 +1,6 @@
 """A finished map, which saves itself in the format that a file's extension names."""
 
-import io
+import warnings
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING
 from omphale.errors import InputError
 from omphale.files import PathLike, whole_file
 from omphale.publish.maps.content import Content
+from omphale.publish.maps.picture import draw, missing_letters
+from omphale.publish.style import PICTURES, Chart, save_figure
 
 if TYPE_CHECKING:
     import geopandas as gpd
-    from matplotlib.figure import Figure
 
-PICTURES, GEODATA, PAGES = (".png", ".svg", ".pdf"), (".geojson", ".gpkg"), (".html",)
+GEODATA, PAGES = (".geojson", ".gpkg"), (".html",)
 
 
 def map_format(path: PathLike) -> str:
@@ -22,6 +23,13 @@ def map_format(path: PathLike) -> str:
     if suffix not in known:
         raise InputError(f"{path} is not the name of a map. End it in one of: {', '.join(known)}.")
     return suffix
+
+
+def picture_notices(content: Content) -> list[str]:
+    texts = [content.frame.title, content.subtitle, content.source, *content.names.values()]
+    letters = missing_letters("".join(texts))
+    remedy = "Write SVG or HTML, which use the reader's fonts."
+    return [f"PNG and PDF have no font for the letters {letters[:20]}. {remedy}"] if letters else []
 
 
 @dataclass(frozen=True, repr=False)
@@ -34,12 +42,12 @@ class Choropleth:
     def save(self, path: PathLike) -> Path:
         """Write PNG, SVG, PDF, GeoJSON, GeoPackage or HTML, by extension."""
         suffix = map_format(path)
+        if suffix in PICTURES:
+            with warnings.catch_warnings():  # `picture_notices` says it once, with a remedy
+                warnings.filterwarnings("ignore", "Glyph .* missing from font")
+                return save_figure(self.figure(), path)
         with whole_file(path) as draft:
-            if suffix in PICTURES:
-                from omphale.publish.maps.picture import write_picture
-
-                write_picture(self.content, draft, suffix[1:])
-            elif suffix in GEODATA:
+            if suffix in GEODATA:
                 from omphale.publish.maps.geodata import write_geodata
 
                 write_geodata(self.content, draft)
@@ -49,10 +57,8 @@ class Choropleth:
                 draft.write_text(render_page(self.content), encoding="utf-8", newline="\n")
         return Path(path)
 
-    def figure(self) -> "Figure":
+    def figure(self) -> Chart:
         """The picture as a matplotlib figure."""
-        from omphale.publish.maps.picture import draw
-
         return draw(self.content)
 
     def geodata(self) -> "gpd.GeoDataFrame":
@@ -65,8 +71,4 @@ class Choropleth:
         return f"<Choropleth: {self.content.frame.title}>"
 
     def _repr_png_(self) -> bytes:
-        from omphale.publish.maps.picture import write_picture
-
-        picture = io.BytesIO()
-        write_picture(self.content, picture, "png", dpi=100)
-        return picture.getvalue()
+        return self.figure()._repr_png_()

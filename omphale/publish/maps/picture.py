@@ -1,16 +1,12 @@
 """A map as PNG, SVG or PDF. Lengths are in points, from the top left corner."""
 
-from functools import cache
-from pathlib import Path as FilePath
-from typing import IO, Any
+from typing import Any
 
-import matplotlib.style
 import numpy as np
 import shapely
 from matplotlib import font_manager
 from matplotlib.axes import Axes
 from matplotlib.collections import PathCollection
-from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch, Rectangle
 from matplotlib.path import Path
 from matplotlib.textpath import text_to_path
@@ -22,57 +18,46 @@ from omphale.publish.maps.content import Content
 from omphale.publish.maps.layout import Layout, rings
 from omphale.publish.maps.outlines import Shape
 from omphale.publish.numbers import printable
+from omphale.publish.style import ALERT, GREY, INK, RULE, Chart, styled
 
 _WIDTH, _MARGIN, _SIDE, _GUTTER = 640.0, 24.0, 160.0, 14.0
-_INK, _GREY, _RULE, _ALERT = "#1b2430", "#55606e", "#c5cbd3", "#9c3d00"
 _HATCHED: dict[str, Any] = {"facecolor": "white", "edgecolor": "#7b8490", "hatch": "/////"}
 _FEW_ZONES, _SHORT = 30, 6  # up to so many zones and characters, values are written on the map
 _RANKED = 3
 
 
-def write_picture(content: Content, file: FilePath | IO[bytes], kind: str, dpi: int = 200) -> None:
-    undated = {"svg": {"Date": None}, "pdf": {"CreationDate": None}}.get(kind, {})
-    metadata = {"Title": printable(content.frame.title), **undated}
-    with matplotlib.style.context(_style(), after_reset=True):
-        draw(content).savefig(file, format=kind, dpi=dpi, metadata=metadata)
-
-
-def draw(content: Content) -> Figure:
-    with matplotlib.style.context(_style(), after_reset=True):
-        figure = Figure()
+def draw(content: Content) -> Chart:
+    with styled():
+        figure = Chart()
         axes = figure.add_axes((0, 0, 1, 1))
         axes.set_axis_off()
         page = _Column(axes, _MARGIN, _MARGIN - 6, _WIDTH - 2 * _MARGIN)
         page.write(content.frame.title, 15, weight="bold")
-        page.write(content.subtitle, 10.5, _GREY)
+        page.write(content.subtitle, 10.5, GREY)
         if content.synthetic:
-            page.write(content.words["synthetic"], 10.5, _ALERT, weight="bold")
+            page.write(content.words["synthetic"], 10.5, ALERT, weight="bold")
         page.rule()
         side = _Column(axes, _MARGIN, page.y, _SIDE)
         _legend(side, content)
         _key_figures(side, content)
         page.y = max(side.y, _zones(axes, content, _MARGIN + _SIDE + _GUTTER, page.y + 4))
         page.rule()
-        page.write(content.notes(content.year), 8, _GREY)
-        page.write(content.source, 8, _GREY)
+        page.write(content.notes(content.year), 8, GREY)
+        page.write(content.source, 8, GREY)
         height = page.y + _MARGIN - 6
         axes.set(xlim=(0, _WIDTH), ylim=(height, 0))
         figure.set_size_inches(_WIDTH / 72, height / 72)
     return figure
 
 
-@cache
-def _style() -> dict[str, Any]:
-    installed = {font.name for font in font_manager.fontManager.ttflist}
-    fonts = [name for name in ("Arial", "Liberation Sans") if name in installed]
-    return {
-        "font.family": [*fonts, "DejaVu Sans", "sans-serif"],
-        "text.parse_math": False,  # a name with dollar signs is not a formula
-        "svg.fonttype": "none",
-        "svg.hashsalt": "omphale",
-        "pdf.fonttype": 42,
-        "hatch.linewidth": 0.5,
-    }
+def missing_letters(text: str) -> str:
+    """Those that no font of the pictures has."""
+    with styled():
+        families = font_manager.FontProperties().get_family()
+        files = [font_manager.findfont(font_manager.FontProperties([name])) for name in families]
+    fonts = [font_manager.get_font(file) for file in files]
+    letters = dict.fromkeys(printable(text))
+    return "".join(c for c in letters if not any(font.get_char_index(ord(c)) for font in fonts))
 
 
 def _measure(text: str, size: float, weight: str = "normal") -> float:
@@ -104,7 +89,7 @@ class _Column:
         self,
         text: str,
         size: float,
-        colour: str = _INK,
+        colour: str = INK,
         *,
         weight: str = "normal",
         indent: float = 0,
@@ -126,7 +111,7 @@ class _Column:
         self.y += 3
 
     def rule(self) -> None:
-        self.axes.plot([self.x, self.x + self.width], [self.y + 7] * 2, color=_RULE, linewidth=0.6)
+        self.axes.plot([self.x, self.x + self.width], [self.y + 7] * 2, color=RULE, linewidth=0.6)
         self.y += 14
 
 
@@ -135,7 +120,7 @@ def _legend(side: _Column, content: Content) -> None:
     side.y += 5
     classes = zip(content.classes.labels(content.lang), content.classes.colours, strict=True)
     for label, colour in reversed(list(classes)):
-        side.swatch(label, facecolor=colour, edgecolor=_GREY)
+        side.swatch(label, facecolor=colour, edgecolor=GREY)
     if content.without_data(content.year):
         side.swatch(content.words["no_data"], **_HATCHED)
 
@@ -181,13 +166,13 @@ def _zones(axes: Axes, content: Content, left: float, top: float) -> float:
         axes.add_artist(PathPatch(hatched, linewidth=0.35, transform=place, **_HATCHED))
     for inset in layout.insets:
         x, y, right, bottom = inset.box
-        frame: dict[str, Any] = {"fill": False, "edgecolor": _RULE, "linewidth": 0.5}
+        frame: dict[str, Any] = {"fill": False, "edgecolor": RULE, "linewidth": 0.5}
         axes.add_patch(Rectangle((x, y), right - x, bottom - y, transform=place, **frame))
-        axes.text(*inset.anchor, inset.label, size=8, color=_GREY, ha="center", transform=place)
+        axes.text(*inset.anchor, inset.label, size=8, color=GREY, ha="center", transform=place)
     texts = dict(zip(content.names, map(content.text, content.frame.values), strict=True))
     if len(layout.shapes) <= _FEW_ZONES and all(len(texts[zone]) <= _SHORT for zone in zones):
         for zone in zones:
-            ink = "white" if is_dark(classes.colours[ranks[zone]]) else _INK
+            ink = "white" if is_dark(classes.colours[ranks[zone]]) else INK
             _label(axes, layout, zone, texts[zone], ink, place, scale)
     return top + scale * layout.height
 
@@ -207,7 +192,7 @@ def _label(
         if inside.sum() == 1 and shapely.box(*inset.box).contains(point):
             ground = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 0.5}
             corner = inset.box[2] - 5, inset.box[3] - 8
-            axes.text(*corner, text, color=_INK, ha="right", bbox=ground, **style)
+            axes.text(*corner, text, color=INK, ha="right", bbox=ground, **style)
 
 
 def _path(shape: Shape) -> Path:
