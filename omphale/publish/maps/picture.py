@@ -54,7 +54,9 @@ def missing_letters(text: str) -> str:
     """Those that no font of the pictures has."""
     with styled():
         families = font_manager.FontProperties().get_family()
-        files = [font_manager.findfont(font_manager.FontProperties([name])) for name in families]
+        files = [
+            font_manager.findfont(font_manager.FontProperties(family=[name])) for name in families
+        ]
     fonts = [font_manager.get_font(file) for file in files]
     letters = dict.fromkeys(printable(text))
     return "".join(c for c in letters if not any(font.get_char_index(ord(c)) for font in fonts))
