@@ -25,7 +25,11 @@ class Moves:
         return self.rate * start if self.gain is None else self.rate * start + self.gain
 
     def quotients(self, start: Array) -> Array:
-        return self.rate if self.gain is None else self.rate + divide(self.gain, start)
+        return (
+            self.rate
+            if self.gain is None
+            else self.rate + divide(self.gain, start * (start > 1e-9))
+        )
 
     def copy(self) -> "Moves":
         return Moves(self.rate.copy(), None if self.gain is None else self.gain.copy())
@@ -92,9 +96,14 @@ class Affine:
     a: float
     b: float
 
+    @property
+    def on_gain(self) -> float:
+        """The factor on arrivals. A B that takes everybody away takes the newcomers too."""
+        return self.a if self.b > -1 else 0.0
+
     def apply(self, moves: Moves, year: int) -> None:
         if self.years[0] <= year <= self.years[1]:
             band = (self.zones, self.sexes, slice(self.ages[0], self.ages[1] + 1))
             moves.rate[band] = self.a * moves.rate[band] + self.b
             if moves.gain is not None:
-                moves.gain[band] *= self.a
+                moves.gain[band] *= self.on_gain

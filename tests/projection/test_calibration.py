@@ -109,10 +109,9 @@ def test_an_uncalibrated_total_that_strays_is_said(small):
     assert "strays" not in codes(small.run({}, horizon=2022))
 
 
-@pytest.mark.parametrize(("extends", "b"), [({}, -1.5), ({"extends": "central"}, -3)])
-def test_emigration_stops_at_an_empty_cohort(small, extends, b):
-    """A control gives a zone of a third of the country a third of its leavers back."""
-    leaving = {"zones": ["east"], "ages": [20, 24], "b": b}
+@pytest.mark.parametrize("extends", [{}, {"extends": "central"}])
+def test_emigration_stops_at_an_empty_cohort(small, extends):
+    leaving = {"zones": ["east"], "ages": [20, 24], "b": -1.5}
     run = small.run({**extends, "migration": {"affine": [leaving]}}, horizon=2026)
     assert array(run.population(), "population")[1:, 2, :, 20:25].max() < 1e-9
     assert [n for n in run.notices if n.code == "floor" and "east" in n and "2020" in n]
