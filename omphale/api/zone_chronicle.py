@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from omphale.analysis.decomposition import Behaviour
+from omphale.analysis.history import unexplained_migration
 from omphale.api.base import StudyBase
 from omphale.api.chronicle import Chronicle, Moment
 from omphale.api.inputs import Inputs
@@ -46,16 +47,13 @@ def zone_chronicle(
         years = years or [dates[-1] - 1]
         _check_years(dates, years, counted)
 
+        names = {code: known[code][0] for code in have}
+        asked = select_among(study, names, "study", by, zones)
         period = _period(inputs, list(have), dates, years, counted)
         scenario = Scenario(
             base=period[1], zones=Zones(level=found.level), migration=Migration(period=period)
         )
         territory = inputs.territory(scenario, _LABEL)
-        table = inputs.nationals.get("central")
-        observations = inputs.observations(territory, table)
-
-        names = {code: known[code][0] for code in have}
-        asked = select_among(study, names, "study", by, zones)
         lacking = {
             code: f"{code} (from {min(its)})"
             for code, its in have.items()
@@ -69,29 +67,28 @@ def zone_chronicle(
             )
         kept = {code: name for code, name in territory.names.items() if code not in lacking}
         selection = select_among(study, kept, "study", by, zones)
+        table = inputs.nationals.get("central")
+        observations = inputs.observations(territory, table)
     past = reconstruct(observations, table)
     places = np.flatnonzero([code in kept for code in territory.codes])
 
     def read(rows: Integers, years: Sequence[int]) -> list[Moment]:
-        some = places[rows]
-        return [
-            (
-                past.pyramids[year][some],
-                Behaviour(
-                    past.fertility[year][some],
-                    past.mortality[year][some],
-                    past.migration(year)[some],
-                ),
-            )
-            for year in years
-        ]
+        return [_moment(past, places[rows], year) for year in years]
 
     used = sorted({*years, *(date - 1 for date in counted[:1] if date > period[0])})
     notices = [notice("synthetic")] * study.synthetic
-    notices += [said for said in found.notices if said.code in ("other_levels", "ungrouped")]
+    notices += [said for said in found.notices if said.code == "ungrouped"]
+    if any(said.code == "other_levels" for said in found.notices):
+        notices.append(notice("chosen_level", level=found.level))
     notices += [notice("absent_zones", zones=listing(absent))] if absent else []
     notices += _source_notices(observations, past, places[selection.rows], used, table is None)
     return Chronicle(selection, notice("source_zones"), past.years, years[-1], read, tuple(notices))
+
+
+def _moment(past: Past, rows: Integers, year: int) -> Moment:
+    before, after = past.pyramids[year][rows], past.pyramids[year + 1][rows]
+    rates = past.fertility[year][rows], past.mortality[year][rows]
+    return before, Behaviour(*rates, unexplained_migration(before, after, *rates))
 
 
 def _level_of(zones: ZonesLike, known: Mapping[str, tuple[str, str]]) -> str | None:

@@ -39,5 +39,12 @@ def command(
     found.write(output, lang, pyramids=pyramids)
     warn(*found.notices)
     say(found.source)
+    if len(table := found.table().dropna()) == 1 == len(found.years) == len(found.names):
+        one = table.iloc[0]
+        say(
+            f"At the rates of {one.year}, a woman is replaced by {one.net_reproduction_rate:.2f} "
+            f"daughters every {one.generation_length:.1f} years: {one.lotka_r:+.2%} a year in the "
+            f"end. Momentum: {one.momentum:.2f}."
+        )
     if output:
         say(f"Wrote {output}.")

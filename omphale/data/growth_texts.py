@@ -40,6 +40,10 @@ GROWTH_TEXTS: dict[str, tuple[str, str]] = {
         "The year before {year} has no rates: those of {year} itself are frozen.",
         "L’année précédant {year} n’a pas de taux : ceux de {year} sont figés à leur place.",
     ),
+    "chosen_level": (
+        "These are the zones of the level {level!r}. --level chooses another.",
+        "Ces zones sont celles du niveau {level!r}. L’option --level en choisit un autre.",
+    ),
     "absent_zones": (
         "Left out, for want of a pyramid in those years: {zones}.",
         "Zones écartées, faute de pyramide ces années-là : {zones}.",
