@@ -4,7 +4,6 @@ import os
 import shutil
 from pathlib import Path
 
-import numpy as np
 import pytest
 from click.testing import CliRunner
 from hypothesis import settings
@@ -44,15 +43,7 @@ def france_copy(france, tmp_path):
 
 @pytest.fixture(scope="session")
 def _made_up(tmp_path_factory):
-    made = madeup.world()
-    nation = madeup.nation()
-    trends = {
-        "central": madeup.trend(nation),
-        "fertility-high": madeup.trend(nation, tfr=np.interp(range(66), [5, 15], [1.8, 2.1])),
-        "life-expectancy-high": madeup.trend(nation, progress=0.02),
-        "migration-high": madeup.trend(nation, newcomers=20.0),
-    }
-    return madeup.study(tmp_path_factory.mktemp("made-up"), made, trends)
+    return madeup.study(tmp_path_factory.mktemp("made-up"), trends=madeup.trends())
 
 
 @pytest.fixture

@@ -113,6 +113,16 @@ def nation():
     return 0.98 * world().total(2015)
 
 
+def trends():
+    """Four projections of that country, under the names of Insee's."""
+    return {
+        "central": trend(nation()),
+        "fertility-high": trend(nation(), tfr=np.interp(range(66), [5, 15], [1.8, 2.1])),
+        "life-expectancy-high": trend(nation(), progress=0.02),
+        "migration-high": trend(nation(), newcomers=20.0),
+    }
+
+
 def study(folder, made=None, trends=None, years=None):
     """A study of those zones' pyramids, births and deaths, with some trends by name."""
     made = made or world()

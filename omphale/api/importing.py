@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
@@ -182,6 +183,11 @@ def _admit(connection: Connection, table: Table, label: str) -> list[str]:
             )
         for level in set(levels.values()):
             imports.note_level(connection, level)
+        if (last := table.frame["year"].max()) > date.today().year + 1:
+            notices.append(
+                f"The pyramids run to {last}, in the future. They count as observed, and the last "
+                "is the default base: give --base if they are a projection."
+            )
     elif table.kind not in ("zones", "outlines"):
         notices = _unknown(
             connection, table, [zone for zone in codes if not levels[zone]], with_pyramids, label
@@ -217,7 +223,7 @@ def _unknown(
     label: str,
 ) -> list[str]:
     """Official codes may wait for their pyramids. Any other unknown code is likely a slip."""
-    groups = imports.groups(connection) if zones else set()
+    groups = imports.groups(connection) if zones and table.level != "commune" else set()
     if not (unknown := [zone for zone in zones if zone not in groups]):
         return []
     if table.level == OWN_LEVEL and with_pyramids:

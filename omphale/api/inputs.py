@@ -18,7 +18,7 @@ from omphale.projection.scenario import Scenario
 from omphale.projection.trends import table_of
 from omphale.quotients.observations import Observations, Rows, single_ages
 from omphale.quotients.reference import Method, Reference, derive
-from omphale.store import digests, observed, references, trends
+from omphale.store import digests, imports, observed, references, trends
 from omphale.version import __version__
 
 COMPONENTS = ("fertility", "mortality", "migration")
@@ -91,14 +91,12 @@ class Inputs:
         members, grouping = territory.members, territory.grouping
         if grouping is None:
             return observed.rows(self.connection, what, members, first, last, frame)
-        taken = set(members) if frame is None else set()  # region 11 is not département 11
-        codes = ["" if code in taken else code for code in grouping.codes]
-        own = observed.rows(self.connection, what, codes, first, last, frame)
+        if frame is not None and set(frame["zone"]) <= set(grouping.codes):
+            return observed.rows(self.connection, what, grouping.codes, first, last, frame)
+        own = observed.rows(self.connection, what, self._own_codes(territory), first, last, frame)
         if what not in ("births", "deaths", "estimates", "homes"):
             return own
         summed = observed.rows(self.connection, what, members, first, last, frame)
-        if frame is not None and set(frame["zone"]) - set(grouping.codes) & set(members):
-            own = own.take(~np.isin(grouping.codes, members)[own.zone])
         summed = summed.summed(grouping, len(members))
         keys = [rows.zone * 10**4 + rows.year for rows in (summed, own)]
         return Rows.joined([own, summed.take(~np.isin(keys[0], keys[1]))])
@@ -159,6 +157,16 @@ class Inputs:
 
     def hashes(self, *keys: str) -> dict[str, str]:
         return {key: self.digests.get(key, "") for key in keys}
+
+    def _own_codes(self, territory: Territory) -> list[str]:
+        """The code of each group's own rows, or "" if that code is a zone's of another kind.
+
+        Region 11 is not département 11, and a living area has the code of its main commune.
+        """
+        if territory.zoning == "region":
+            return [f"R{code}" for code in territory.codes]
+        taken = imports.codes_of_other_levels(self.connection, territory.zoning or "")
+        return ["" if code in taken else code for code in territory.codes]
 
     def _derive(
         self, territory: Territory, table: National | None, method: Method, label: str

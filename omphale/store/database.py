@@ -18,10 +18,12 @@ from omphale.store.views import refresh_views
 
 FILE = "omphale.duckdb"
 PATIENCE = 5.0  # seconds to wait for another process
-SETTINGS: dict[str, Any] = {
-    "autoinstall_known_extensions": False,
-    "python_enable_replacements": False,
-}
+# Set after connecting: as options they would clash with a user's own connection in a notebook.
+SETTINGS = """
+SET autoinstall_known_extensions = false;
+SET python_enable_replacements = false;
+SET enable_progress_bar = false;
+"""
 _BUSY = ("lock", "being used by another process", "different configuration")
 
 
@@ -77,7 +79,7 @@ def _connect(path: Path, *, write: bool) -> Connection:
     deadline = time.monotonic() + PATIENCE
     while True:
         try:
-            connection = duckdb.connect(os.fspath(path), read_only=not write, config=SETTINGS)
+            connection = duckdb.connect(os.fspath(path), read_only=not write)
         except (duckdb.IOException, duckdb.ConnectionException) as error:
             if not any(f" {sign}" in str(error) for sign in _BUSY):
                 raise
@@ -88,7 +90,7 @@ def _connect(path: Path, *, write: bool) -> Connection:
                 ) from error
             time.sleep(0.05)
         else:
-            connection.execute("SET enable_progress_bar = false")
+            connection.execute(SETTINGS)
             return connection
 
 

@@ -112,6 +112,16 @@ def groups(connection: Connection) -> set[str]:
     }
 
 
+def codes_of_other_levels(connection: Connection, level: str) -> set[str]:
+    """The codes that have pyramids or belong to a zoning, but for the zones of that level."""
+    rows = connection.execute(
+        "SELECT zone FROM zones WHERE level <> '' UNION SELECT zone FROM zonings "
+        "EXCEPT SELECT zone FROM zones WHERE level = ?",
+        [level],
+    ).fetchall()
+    return {code for (code,) in rows}
+
+
 def frame(
     connection: Connection, kind: str, name: str | None = None, only: Sequence[str] | None = None
 ) -> pd.DataFrame:

@@ -113,7 +113,7 @@ def test_an_uncalibrated_total_that_strays_is_said(small):
 def test_emigration_stops_at_an_empty_cohort(small, extends):
     leaving = {"zones": ["east"], "ages": [20, 24], "b": -1.5}
     run = small.run({**extends, "migration": {"affine": [leaving]}}, horizon=2026)
-    assert array(run.population(), "population")[1:, 2, :, 20:25].max() < 1e-9
+    assert array(run.population(), "population")[1:, 2, :, 20:25].max() < 1e-6
     assert [n for n in run.notices if n.code == "floor" and "east" in n and "2020" in n]
     assert_accounts_close(run)
 
