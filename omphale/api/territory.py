@@ -42,7 +42,7 @@ class Territory:
 def find_territory(connection: Connection, scenario: Scenario, label: str) -> Territory:
     keys, known = scenario.zones, imports.zones(connection)
     links = _zoning(connection, keys.by, label)
-    level, notices = _level(
+    level, notices = choose_level(
         connection, scenario, {known[z][1] for z, *_ in links if z in known}, label
     )
     have = _narrowed(observed.pyramid_years(connection, level), scenario, known, label)
@@ -90,7 +90,7 @@ def _zoning(
     return links
 
 
-def _level(
+def choose_level(
     connection: Connection, scenario: Scenario, zoned: set[str], label: str
 ) -> tuple[str, list[Notice]]:
     """The one asked for; else the first imported that the zoning has and the parent has not."""

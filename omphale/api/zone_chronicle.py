@@ -9,8 +9,8 @@ from omphale.analysis.history import unexplained_migration
 from omphale.api.base import StudyBase
 from omphale.api.chronicle import Chronicle, Moment
 from omphale.api.inputs import Inputs
-from omphale.api.selection import TOTAL, ZonesLike, select_among
-from omphale.api.territory import SPAN
+from omphale.api.selection import ZonesLike, select_among
+from omphale.api.territory import SPAN, choose_level
 from omphale.data.notices import Notice, notice
 from omphale.demography.conventions import Integers
 from omphale.errors import InputError, listing
@@ -37,12 +37,11 @@ def zone_chronicle(
         inputs, known = Inputs(connection), imports.zones(connection)
         if level is None and by is None:
             level = _level_of(zones, known)
-        zoning = None if by == TOTAL else by
-        if zoning:  # checks its name
-            select_among(study, dict.fromkeys(known, ""), "study", zoning, None)
-        latest = Scenario(zones=Zones(level=level, by=zoning))
-        found = inputs.territory(latest, _LABEL)
-        have = observed.pyramid_years(connection, found.level)
+        zoned = {
+            known[row[0]][1] for row in imports.zoning(connection, by or "") if row[0] in known
+        }
+        level, others = choose_level(connection, Scenario(zones=Zones(level=level)), zoned, _LABEL)
+        have = observed.pyramid_years(connection, level)
         dates = sorted(set().union(*have.values()))
         years = years or [dates[-1] - 1]
         _check_years(dates, years, counted)
@@ -50,12 +49,12 @@ def zone_chronicle(
         names = {code: known[code][0] for code in have}
         asked = select_among(study, names, "study", by, zones)
         period = _period(inputs, list(have), dates, years, counted)
-        scenario = Scenario(
-            base=period[1], zones=Zones(level=found.level), migration=Migration(period=period)
-        )
+        ended = tuple(code for code, its in have.items() if period[1] not in its)
+        chosen = Zones(level=level, without=ended or None)
+        scenario = Scenario(base=period[1], zones=chosen, migration=Migration(period=period))
         territory = inputs.territory(scenario, _LABEL)
         lacking = {
-            code: f"{code} (from {min(its)})"
+            code: f"{code} ({_spans(sorted(its))} only)"
             for code, its in have.items()
             if code not in territory.names or min(its) > min(years) or not its >= set(counted)
         }
@@ -77,9 +76,7 @@ def zone_chronicle(
 
     used = sorted({*years, *(date - 1 for date in counted[:1] if date > period[0])})
     notices = [notice("synthetic")] * study.synthetic
-    notices += [said for said in found.notices if said.code == "ungrouped"]
-    if any(said.code == "other_levels" for said in found.notices):
-        notices.append(notice("chosen_level", level=found.level))
+    notices += [notice("chosen_level", level=level)] if others else []
     notices += [notice("absent_zones", zones=listing(absent))] if absent else []
     notices += _source_notices(observations, past, places[selection.rows], used, table is None)
     return Chronicle(selection, notice("source_zones"), past.years, years[-1], read, tuple(notices))

@@ -59,7 +59,7 @@ _WORDS = {
 }
 _CAVEATS = {
     "borrowed": {"borrowed_fertility", "borrowed_mortality", "children", "no_mortality"},
-    "absent": {"absent_zones", "ungrouped"},
+    "absent": {"absent_zones"},
 }
 
 
@@ -188,7 +188,7 @@ def _stacked(
         axes.bar(places, effect, 1 if many else 0.7, bottom, color=colour, label=label)
         above, below = above + effect.clip(min=0), below + effect.clip(max=0)
     mark = {"linewidth": 1.2} if many else {"linestyle": "", "marker": "D", "mec": "white"}
-    axes.plot(places, values[-1], color=INK, label=labels[-1], **mark)  # type: ignore[arg-type]
+    axes.plot(places, values[-1], color=INK, label=labels[-1], **mark)
     axes.axhline(0, color=INK, linewidth=0.8)
     groups = [str(a) if b == a + 1 else f"{a}–{b - 1}" for a, b in pairwise(ages)]
     step = 10 if len(ages) > 50 else -(-len(ages) // 10)

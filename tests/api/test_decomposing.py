@@ -32,7 +32,7 @@ def abroad(data):
 
 @pytest.fixture(scope="module")
 def villages(tmp_path_factory):
-    """Two censuses five years apart, and no national table. One village has no births."""
+    """Two censuses five years apart, and no national table. One village has no births; one ends."""
     study = Study.init(tmp_path_factory.mktemp("villages"))
     groups = [*(f"{age}-{age + 4}" for age in range(0, 90, 5)), "90+"]
     people = [
@@ -43,6 +43,8 @@ def villages(tmp_path_factory):
         for place, group in enumerate(groups)
     ]
     study.import_(pd.DataFrame(people, columns=["zone", "year", "sex", "age", "population"]))
+    ended = [("c", *row[1:]) for row in people if row[:2] == ("a", 2015)]
+    study.import_(pd.DataFrame(ended, columns=["zone", "year", "sex", "age", "population"]))
     for kind, counts in (("births", {"a": 250, "b": 0}), ("deaths", {"a": 150, "b": 4})):
         rows = [(zone, year, n) for zone, n in counts.items() for year in range(2015, 2020)]
         study.import_(pd.DataFrame(rows, columns=["zone", "year", kind]))
@@ -136,7 +138,7 @@ def test_every_zones_effects_sum_to_its_observed_growth(france):
     found = france.decompose(1999, 2024, all_zones=True)
     table = wide(found)
     assert len(table) == 100  # Mayotte starts in 2014
-    assert "976 (from 2014)" in found.notices[0]
+    assert "976 (2014-2025 only)" in found.notices[0]
     growth = observed_growth(france, 1999, 2024)[table.index]
     np.testing.assert_allclose(table[EFFECTS].sum(axis=1, skipna=False), growth, atol=1e-5)
     np.testing.assert_allclose(table["total"], growth, atol=1e-5)
@@ -214,7 +216,7 @@ def test_two_censuses_and_no_national_table_are_enough(villages):
     found = villages.decompose(2015, 2020, all_zones=True)
     totals = wide(found)[EFFECTS].sum(axis=1, skipna=False)
     np.testing.assert_allclose(totals, observed_growth(villages, 2015, 2020))
-    assert {"no_year_before", "few_births", "model_fertility"} <= codes(found)
+    assert {"no_year_before", "few_births", "model_fertility", "absent_zones"} <= codes(found)
     assert "not_stable" in codes(villages.stable(zone="b"))
     with pytest.raises(InputError, match=r"no pyramids in 2017.\n.*2015, 2020"):
         villages.decompose(2017, 2020, zone="a")
@@ -228,7 +230,7 @@ def test_two_censuses_and_no_national_table_are_enough(villages):
         ("--from 1981", "Give both years"),
         ("--from 2011 --to 1981", "the earlier first"),
         ("--from 1981 --to 2024", "no rates in 2021, 2022, 2023"),
-        ("--from 2000 --to 2020 --zone 976", "976 (from 2014)"),
+        ("--from 2000 --to 2020 --zone 976", "976 (2014-2025 only)"),
         ("--from 2000 --to 2020 --zone Paris", "Its code is '75'"),
         ("--from 2000 --to 2020 --by regoin", "Did you mean 'region'?"),
         ("--from 1970 --to 2020 --zone 75", "choose from: 1975 to 2025"),

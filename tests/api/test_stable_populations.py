@@ -69,7 +69,7 @@ def test_the_command_writes_the_pyramids(france, omphale, tmp_path):
     [
         (2023, {}, "no rates in 2023"),
         (2025, {"zone": "75"}, "need a pyramid before and one after"),
-        (2010, {"zone": "976"}, "976 .from 2014"),
+        (2010, {"zone": "976"}, "976 .2014-2025 only"),
         (2071, {"run": "central"}, "has no year 2071"),
         ([], {}, "empty"),
     ],
