@@ -9,6 +9,7 @@ import shutil
 from contextlib import contextmanager
 from pathlib import Path
 
+import pytest
 from playwright.sync_api import sync_playwright
 
 DESKTOP = {"width": 1280, "height": 900}
@@ -23,6 +24,8 @@ def chromium():
         filter(None, map(shutil.which, _NAMES)), None
     )
     with sync_playwright() as playwright:
+        if not (found or Path(playwright.chromium.executable_path).exists()):
+            pytest.skip("needs Chromium: install it, or run `playwright install chromium`")
         browser = playwright.chromium.launch(executable_path=found)
         try:
             yield browser
