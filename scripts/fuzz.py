@@ -250,15 +250,15 @@ def run_case(target: str, number: int, folder: Path) -> str:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("target", choices=TARGETS)
-    parser.add_argument("--minutes", type=float, default=10)
+    parser.add_argument("--minutes", type=float, default=10, help="of processor time")
     parser.add_argument("--start", type=int, default=0, help="the number of the first case")
     parser.add_argument("--cases", type=int, help="stop after so many")
     args = parser.parse_args()
-    end = time.monotonic() + 60 * args.minutes
+    end = time.process_time() + 60 * args.minutes
     outcomes, places = Counter(), set()
     with tempfile.TemporaryDirectory() as folder:
         for number in itertools.islice(itertools.count(args.start), args.cases):
-            if time.monotonic() > end:
+            if time.process_time() > end:
                 break
             try:
                 outcomes[run_case(args.target, number, Path(folder))] += 1

@@ -62,7 +62,7 @@ def _span(text: str) -> Span | None:
         return 0, int(found[1]) - 1
     if found := re.fullmatch(rf"(?:le|<=) ?{_N}|{_N} (?:ou moins|et moins|or less)", text):
         return 0, int(found[1] or found[2])
-    return (0, 0) if text == "moins un" else None
+    return (0, 0) if text in ("moins un", "moins d'un") else None
 
 
 def undo_date(cell: object) -> Span | None:

@@ -15,7 +15,7 @@ from omphale.demography.conventions import Integers, Mask
 from omphale.errors import InputError
 from omphale.readers.columns import Layout
 from omphale.readers.figures import Figures
-from omphale.readers.grid import Batch, label_text
+from omphale.readers.grid import Batch, Growing, label_text
 from omphale.readers.headers import THOUSANDS
 from omphale.readers.tables import Options
 from omphale.readers.words import fold, plain
@@ -70,8 +70,8 @@ def gather(sheets: Sheets, keep: Filter, fractions: bool) -> pd.DataFrame:
     """A categorical column for each role, then `value` (NaN if missing) and `place`."""
     roles = sorted(sheets.layouts[0].roles)
     known: dict[str, dict[str, int]] = {role: {} for role in roles}
-    parts: dict[str, list[Integers]] = {role: [] for role in roles}
-    places: list[Integers] = []
+    parts = {role: Growing(np.int8) for role in roles}
+    places = Growing(np.int64)
     figures = Figures(sheets.options.decimal, sheets.layouts[0].grid.separator == ",")
     notes: list[int] = []
 
@@ -84,7 +84,7 @@ def gather(sheets: Sheets, keep: Filter, fractions: bool) -> pd.DataFrame:
                 f"{sheets.label} has over {limits.ZONES:,} values of {role}, which is the limit.\n"
                 "Split the file, or sum its zones into larger ones."
             )
-        return numbers.astype(np.min_scalar_type(len(seen)))[labels.indices]
+        return numbers.astype(np.min_scalar_type(-len(seen) - 1))[labels.indices]
 
     for number, layout in enumerate(sheets.layouts):
         scales = _scales(layout, sheets.notices)
@@ -102,11 +102,11 @@ def gather(sheets: Sheets, keep: Filter, fractions: bool) -> pd.DataFrame:
             for column, headed in (layout.values or {-1: {}}).items():
                 for role in roles:
                     if role in common:
-                        parts[role].append(common[role])
+                        parts[role].extend(common[role])
                     else:
                         text = (layout.fixed | headed).get(role, "")
-                        parts[role].append(numbered(role, Labels(np.zeros(len(rows), int), [text])))
-                places.append(here)
+                        parts[role].extend(numbered(role, Labels(np.zeros(len(rows), int), [text])))
+                places.extend(here)
                 cells = (
                     batch.columns[column].take(rows)
                     if column >= 0
@@ -116,14 +116,14 @@ def gather(sheets: Sheets, keep: Filter, fractions: bool) -> pd.DataFrame:
     if notes:
         more = " and others" if len(notes) > 3 else ""
         sheets.notices.append(f"Left out as notes: {'; '.join(map(sheets.row, notes[:3]))}{more}.")
-    if not any(map(len, places)):
+    if not len(places.array()):
         return pd.DataFrame()
     columns = {
-        role: pd.Categorical.from_codes(np.concatenate(parts.pop(role)), list(known[role]))
+        role: pd.Categorical.from_codes(parts.pop(role).array(), list(known[role]))
         for role in roles
     }
     values = figures.finish(fractions, sheets.notices)
-    return pd.DataFrame({**columns, "value": values, "place": np.concatenate(places)}, copy=False)
+    return pd.DataFrame({**columns, "value": values, "place": places.array()}, copy=False)
 
 
 def _place(sheets: Sheets, places: Integers, cell: int) -> str:

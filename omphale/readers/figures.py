@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 
 from omphale.demography.conventions import Array
 from omphale.errors import InputError
+from omphale.readers.grid import Growing
 from omphale.readers.words import fold, quoted
 
 _MISSING = re.compile(
@@ -32,8 +33,8 @@ class Figures:
         self._decimals: set[str] = set()  # marks seen in use as the decimal mark
         self._doubts: dict[str, str] = {}  # mark -> the first doubtful cell
         self._small_whole = self._large_whole = self._kept_zero = False
-        self._values: list[Array] = []
-        self._marks: list[np.ndarray] = []  # the code of each doubtful cell's mark, else 0
+        self._values = Growing(np.float64)
+        self._marks = Growing(np.uint8)  # the code of each doubtful cell's mark, else 0
 
     def add(self, column: pa.Array, where: Where, scale: float = 1.0) -> None:
         if pa.types.is_string(column.type):
@@ -44,13 +45,12 @@ class Figures:
         if (huge := np.abs(values) > 1e12).any():
             cell = int(huge.argmax())
             raise InputError(f"{where(cell)}: {values[cell]:g} is too large. Correct the cell.")
-        self._values.append(values * scale)
-        self._marks.append(marks)
+        self._values.extend(values * scale)
+        self._marks.extend(marks)
 
     def finish(self, fractions: bool, notices: list[str]) -> Array:
         """All values, NaN where missing. `fractions` says that none can be in the thousands."""
-        values, marks = np.concatenate(self._values), np.concatenate(self._marks)
-        self._values, self._marks = [], []
+        values, marks = self._values.array(), self._marks.array()
         for mark, example in self._doubts.items():
             if self._marks_thousands(mark, example, fractions, notices):
                 doubtful = marks == ord(mark)

@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
+from numpy.typing import DTypeLike
 
 from omphale import limits
 from omphale.demography.conventions import Integers, Mask
@@ -38,6 +39,22 @@ class Grid:
     separator: str = ""
     sheet: str = ""
     typed: bool = False  # the head is just the names of the columns
+
+
+class Growing:
+    """An array that is added to in place: joining its parts at the end would double the memory."""
+
+    def __init__(self, dtype: DTypeLike) -> None:
+        self._dtype, self._bytes = np.dtype(dtype), bytearray()
+
+    def extend(self, part: np.ndarray) -> None:
+        """A part of a wider type widens the whole."""
+        if (wider := np.promote_types(self._dtype, part.dtype)) != self._dtype:
+            self._dtype, self._bytes = wider, bytearray(self.array().astype(wider).data)
+        self._bytes += np.ascontiguousarray(part, self._dtype).data
+
+    def array(self) -> np.ndarray:
+        return np.frombuffer(self._bytes, self._dtype)
 
 
 def cell_text(cell: Any) -> str:

@@ -50,7 +50,7 @@ def by_kind(cells: pd.DataFrame, sheets: Sheets) -> Iterator[tuple[str, pd.DataF
     }
     kinds = {label: _kind(measure, cells, sheets) for label, measure in measures.items()}
     found = set(kinds.values()) - {None}
-    headings = {plain(heading) for heading in sheets.layouts[0].header}
+    headings = {plain(heading) for heading in (*sheets.layouts[0].header, *labels)}
     if "quantile" in headings or (not asked and headings & {"adjustment", "ajustement"}):
         raise InputError(
             f"{sheets.label} holds the results of a projection, not observations.\n"
@@ -70,13 +70,8 @@ def by_kind(cells: pd.DataFrame, sheets: Sheets) -> Iterator[tuple[str, pd.DataF
             f"{sheets.label} measures {listing(map(quoted, labels))}, which Omphale does not use.\n"
             "It reads populations, births, deaths, total fertility and life expectancy."
         )
-    if (
-        not asked
-        and "indicators" in found
-        and "measure" not in sheets.layouts[0].keys
-        and len(sheets.layouts[0].unused) > 3
-    ):
-        asked = "indicators"  # an exported table of indicators, whose other columns are results too
+    if not asked and "indicators" in found and "growth" in headings:
+        asked = "indicators"  # an export of indicators: its counts are results, not observations
     wanted = {label: kind for label, kind in kinds.items() if kind and asked in (None, kind)}
     if others := [label for label in labels if label not in wanted]:
         sheets.notices.append(f"Left out the figures of: {listing(others)}.")
@@ -190,6 +185,8 @@ def require_columns(kind: str, cells: pd.DataFrame, sheets: Sheets) -> None:
     lacking = [role for role in needed if role not in cells]
     if lacking:
         raise missing_columns(kind, lacking, sheets.layouts[0])
+    if "destination" in cells and kind != "flows":
+        raise missing_columns("flows", ["flow"], sheets.layouts[0])
     if "component" in cells and kind != "quotients":
         raise missing_columns("quotients", ["value"], sheets.layouts[0])
 

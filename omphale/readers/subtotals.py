@@ -40,8 +40,13 @@ def sums(group: Integers, values: Array | Mask | Integers, rows: Mask) -> Array:
     return np.bincount(group[rows], values[rows], size).astype(np.float64)
 
 
+def _rows(frame: pd.DataFrame, chosen: Mask | Integers) -> pd.DataFrame:
+    """Column by column, which takes half the memory of `frame[chosen]` on a census."""
+    return pd.DataFrame({name: frame[name].values[chosen] for name in frame}, copy=False)
+
+
 def without(frame: pd.DataFrame, rows: Mask) -> pd.DataFrame:
-    return frame[~rows].reset_index(drop=True) if rows.any() else frame
+    return _rows(frame, ~rows) if rows.any() else frame
 
 
 def arrange(frame: pd.DataFrame) -> pd.DataFrame:
@@ -57,7 +62,8 @@ def arrange(frame: pd.DataFrame) -> pd.DataFrame:
         bound *= high - low + 1
     if (rank[1:] >= rank[:-1]).all():
         return frame.reset_index(drop=True)
-    return frame.take(np.argsort(rank)).reset_index(drop=True)
+    rank = np.argsort(rank)
+    return _rows(frame, rank)
 
 
 def refuse_duplicates(frame: pd.DataFrame, sheets: Sheets) -> None:

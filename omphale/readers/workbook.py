@@ -16,8 +16,12 @@ from omphale.readers.containers import MIB, open_zip, refuse_over
 
 Rows = list[list[Any]]
 
-_FAR_CELL = re.compile(rb' r="(?:[A-Z]{3}|[A-Z]{2}\d{5}|[A-Z]\d{7})')
-_FILLED_CELL = re.compile(rb'c r="([A-Z]{1,7})(\d{1,12})"[^>/]*>')
+_FILLED_CELL = re.compile(rb'[<:]c (?:[^<>]{0,80} )?r="([A-Z]{1,9})(\d{1,12})"[^<>/]*>')
+# A sheet with no cell so far right and no cell so far down is small enough, whatever it holds.
+_RISKS = [
+    (re.compile(rb' r="[A-Z]{%d}' % letters), re.compile(rb' r="[A-Z]+\d{%d}' % digits))
+    for letters, digits in ((3, 1), (2, 5), (1, 7))
+]
 
 
 class Workbook:
@@ -75,20 +79,26 @@ def _check_size(path: Path, label: str) -> None:
 
 def _check_extent(archive: zipfile.ZipFile, name: str, label: str) -> None:
     """A sheet is read as a full rectangle: one stray value far away would take all the memory."""
+
+    def blocks() -> Iterator[bytes]:
+        tail = b""
+        with archive.open(name) as sheet:
+            while block := sheet.read(4 * MIB):
+                yield tail + block
+                tail = block[-200:]
+
+    def occurs(pattern: re.Pattern[bytes]) -> bool:
+        return any(map(pattern.search, blocks()))
+
+    if not any(occurs(right) and occurs(down) for right, down in _RISKS):
+        return
     rows = columns = 1
-    tail = b""
-    with archive.open(name) as sheet:
-        while block := sheet.read(4 * MIB):
-            block, tail = tail + block, block[-200:]
-            if columns > 26 or _FAR_CELL.search(block):
-                cells = _FILLED_CELL.findall(block)
-                for letters in {letters for letters, _ in cells}:
-                    number = sum((code - 64) * 26**n for n, code in enumerate(letters[::-1]))
-                    columns = max(columns, number)
-            else:
-                cells = _FILLED_CELL.findall(block[-20_000:])
-            rows = max(rows, max((int(row) for _, row in cells), default=0))
-            _check_area(rows, columns, label)
+    for block in blocks():
+        cells = _FILLED_CELL.findall(block)
+        for letters in {letters for letters, _ in cells}:
+            columns = max(columns, sum((c - 64) * 26**n for n, c in enumerate(letters[::-1])))
+        rows = max(rows, max((int(row) for _, row in cells), default=0))
+        _check_area(rows, columns, label)
 
 
 def _check_area(rows: int, columns: int, label: str) -> None:
