@@ -49,6 +49,18 @@ def fade(moves: Moves, start: Array, kept: float) -> Moves:
     return Moves(rate, None if moves.gain is None else kept * moves.gain)
 
 
+def fade_total(moves: Moves, start: Array, kept: float, toward: float | None = None) -> Moves:
+    """Keep only a part of the gap in each zone's overall rate, and all of its profile by age.
+
+    The gap is to the rate `toward`, or else to that of all the zones together. One translation
+    closes it, at every age but 0: the year's births are not known yet.
+    """
+    persons, people = (cells[..., 1:].sum(axis=(1, 2)) for cells in (moves.persons(start), start))
+    goal = divide(persons.sum(), people.sum()) if toward is None else toward
+    translation = (1 - kept) * divide(goal * people - persons, people)
+    return Moves(moves.rate + translation[:, None, None], moves.gain)
+
+
 @dataclass(frozen=True)
 class Shift:
     """quotient(a) becomes quotient(a + k) in an age band (4.4.3)."""

@@ -46,6 +46,7 @@ def _idle_values(
     )
     idle = {
         "migration.fade": migration.fade < 1 and single,
+        "migration.fade_total": single and plan.migration.national_rate is None,
         "migration.half_life": reference.period[1] - reference.period[0] == 1,
         "migration.borrow": any(zone == str(lender) for zone, lender in migration.borrow.items()),
         "mortality.converge_by": np.allclose(plan.mortality.ratio, 1, rtol=0, atol=1e-12),
@@ -57,7 +58,16 @@ def _idle_values(
         if is_idle and key in stated:
             yield notice("idle_value", key=key)
     if zero:
-        shaping = ("model", "smoothing", "half_life", "fade", "borrow", "shift", "flows")
+        shaping = (
+            "model",
+            "smoothing",
+            "half_life",
+            "fade",
+            "fade_total",
+            "borrow",
+            "shift",
+            "flows",
+        )
         for key in sorted(stated & {f"migration.{name}" for name in shaping}):
             yield notice("idle_replaced", key=key, other="migration.affine (a = 0)")
 

@@ -5,10 +5,10 @@ from typing import Protocol
 
 import numpy as np
 
-from omphale.demography.conventions import Array, divide
+from omphale.demography.conventions import AGES, Array, divide
 from omphale.demography.curves import departures_curve
 from omphale.demography.national import Series
-from omphale.hypotheses.migration import LONGEST_SHIFT, Affine, Moves, Shift, fade
+from omphale.hypotheses.migration import LONGEST_SHIFT, Affine, Moves, Shift, fade, fade_total
 
 DEPARTURES = 0.03  # of the population, each year
 
@@ -76,6 +76,8 @@ class MigrationPath:
     fade: float = 1.0
     shifts: tuple[Shift, ...] = ()
     affines: tuple[Affine, ...] = ()
+    fade_total: float = 1.0
+    national_rate: float | None = None  # where `fade_total` leads zones that are not the nation
 
     def modelled(self, start: Array, year: int) -> Moves:
         outside = self.exchange.at(year, start.sum(axis=0))
@@ -85,6 +87,9 @@ class MigrationPath:
             gains = [weight * part.gain for part, weight in parts if part.gain is not None]
             rates = [weight * part.rate for part, weight in parts]
             moves = Moves(sum(rates[1:], rates[0]), sum(gains[1:], gains[0]))
+        if self.fade_total < 1 and start.shape[-1] == AGES:
+            kept = self.fade_total ** (year - self.base)
+            moves = fade_total(moves, start, kept, self.national_rate)
         kept = self.fade ** (year - self.base)
         return moves if kept == 1 else fade(moves, start, kept)
 

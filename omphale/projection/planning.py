@@ -79,6 +79,9 @@ def make_plan(
     nation = Rebased(births, deaths, exchange)
     if not control and scenario.calibration.national == "rebased":
         control = nation
+    migration = _migration(scenario, given, reference, exchange, label)
+    if not trends.covering and not given.parent:
+        migration = replace(migration, national_rate=trends.migration_rate())
     plan = Plan(
         reference.zones,
         given.base,
@@ -86,7 +89,7 @@ def make_plan(
         given.population,
         fertility.follow(reference.fertility, births, trends.years, scenario.fertility.converge_by),
         mortality.follow(reference.mortality, deaths, trends.years, scenario.mortality.converge_by),
-        _migration(scenario, given, reference, exchange, label),
+        migration,
         control,
         given.goals,
         scenario.calibration.keep,
@@ -202,4 +205,6 @@ def _migration(
         zones = [everyone if isinstance(t.zones, slice) else set(t.zones.tolist()) for t in made]
         check_overlaps(f"migration.{key}", list(zip(getattr(keys, key), zones, strict=True)), label)
     models = tuple((model(name), weight) for name, weight in keys.models.items())
-    return MigrationPath(models, exchange, given.base, keys.fade, tuple(shifts), tuple(affines))
+    return MigrationPath(
+        models, exchange, given.base, keys.fade, tuple(shifts), tuple(affines), keys.fade_total
+    )

@@ -78,6 +78,7 @@ class Migration(Section, frozen=True, kw_only=True):
     smoothing: Literal["none", "median-mean", "composite"] = "median-mean"
     trend: Name = "central"
     fade: Share = 1.0
+    fade_total: Share = 1.0
     borrow: dict[str, Code] = {}
     quotients: Name | None = None
     affine: tuple[Affine, ...] = ()

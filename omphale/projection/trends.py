@@ -82,6 +82,17 @@ class Trends:
         persons = national.migration
         return Exchange(Series(persons.first_year, persons.values * self.share), NOTHING)
 
+    def migration_rate(self) -> float | None:
+        """The nation's net migration over its population, in the base year, if a trend has both."""
+        if self.scenario.migration.trend == ZERO:
+            return 0.0
+        national = self.chosen["migration"] or self.table
+        if not (national and national.migration and national.population):
+            return None
+        return float(
+            national.migration.at(self.base).sum() / national.population.at(self.base).sum()
+        )
+
     def published(self) -> Counted:
         """The counts of the one workbook that has the scenario's three trends."""
         workbook = next(filter(self._has_all, self.nationals.values()), None)

@@ -59,6 +59,7 @@ KEYS = {
     "migration.smoothing": ({}, moving(smoothing="composite")),
     "migration.trend": (moving(model="pool"), moving(trend="migration-high")),
     "migration.fade": ({}, moving(fade=0.9)),
+    "migration.fade_total": ({}, moving(fade_total=0.9)),
     "migration.borrow": ({}, moving(borrow={"east": "west"})),
     "migration.quotients": ({}, moving(quotients=EDIT)),
     **transforms(
