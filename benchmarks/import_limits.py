@@ -22,7 +22,7 @@ import xlsxwriter
 
 from omphale import limits
 
-READ = "import sys; from omphale.readers import entry, tables; entry.read(sys.argv[1], tables.Options())"
+READ = "import sys; from omphale.readers import entry as e; e.read(sys.argv[1], e.Options())"
 OMPHALE = [sys.executable, "-c", "from omphale.cli import main; main()"]
 MIB = 2**20
 

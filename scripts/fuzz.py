@@ -33,12 +33,12 @@ from omphale.readers.tables import COLUMNS, KINDS, Options
 from tests.readers import samples
 
 CELLS = (
-    "", " ", "0", "1", "-1", "1,234", "1.234", "1e400", "nan", ":", "٣", "²", "9" * 30, "\x00", "{0}",
-    '"', "'", "=1+1", "Total", "France", "Bretagne", "Ain", "01", "2A", "75101", "75056", "R11", "EE",
-    "2020", "3200", "F", "M", "T", "_T", "5-9", "0+", "150", "Y_OPEN", "UNK", "05-sept", "DEP", "COM",
-    "zone", "name", "year", "sex", "age", "age_end", "level", "group", "weight", "origin", "unit",
-    "destination", "component", "indicator", "population", "births", "deaths", "rate", "tfr",
-    "value", "flow", "agedef", "freq", "geo", "é\n", "Source : x",
+    "", " ", "0", "1", "-1", "1,234", "1.234", "1e400", "nan", ":", "٣", "²", "9" * 30, "\x00",
+    "{0}", '"', "'", "=1+1", "Total", "France", "Bretagne", "Ain", "01", "2A", "75101", "75056",
+    "R11", "EE", "2020", "3200", "F", "M", "T", "_T", "5-9", "0+", "150", "Y_OPEN", "UNK",
+    "05-sept", "DEP", "COM", "zone", "name", "year", "sex", "age", "age_end", "level", "group",
+    "weight", "origin", "unit", "destination", "component", "indicator", "population", "births",
+    "deaths", "rate", "tfr", "value", "flow", "agedef", "freq", "geo", "é\n", "Source : x",
 )  # fmt: skip
 OPTIONS = {
     "kind": KINDS,
@@ -87,9 +87,10 @@ keep = false
 every = 5
 """
 VALUES = (
-    "0", "-1", "1.5", "nan", "inf", "1e308", "9" * 30, "9" * 5000, "true", '""', '"."', '"case.toml"',
-    '"\\u0000"', '"' + "x" * 5000 + '"', "[]", "[1]", "[2, 1]", '["a"]', "[[1]]", "[" * 2000, "{}",
-    "{ a = 1 }", '{ "²" = 1 }', "{ 2030 = nan }", "1979-05-27", "07:32:00", '{ run = "a", zone = 1 }',
+    "0", "-1", "1.5", "nan", "inf", "1e308", "9" * 30, "9" * 5000, "true", '""', '"."',
+    '"case.toml"', '"\\u0000"', '"' + "x" * 5000 + '"', "[]", "[1]", "[2, 1]", '["a"]', "[[1]]",
+    "[" * 2000, "{}", "{ a = 1 }", '{ "²" = 1 }', "{ 2030 = nan }", "1979-05-27", "07:32:00",
+    '{ run = "a", zone = 1 }',
 )  # fmt: skip
 KEYS = (
     "extends",
