@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
@@ -19,6 +20,7 @@ from omphale.demography.conventions import OMEGA, Integers
 from omphale.demography.step import age_one_year
 from omphale.errors import ScenarioError, listing
 from omphale.projection.controls import Counted
+from omphale.projection.parts import Part
 from omphale.projection.planning import FlowCounts, Ingredients, make_plan
 from omphale.projection.scenario import Code, Scenario
 from omphale.projection.trends import named_trends, table_of
@@ -47,6 +49,7 @@ class Prepared:
     reference: Reference  # of the whole territory
     reference_inputs: dict[str, str]
     inputs: dict[str, str]
+    parts: Sequence[Part] = ()  # if each group of zones has its own parent, they run, not `plan`
 
 
 def prepare(

@@ -1,26 +1,25 @@
-"""Running scenarios and storing their results."""
+"""Running batches of scenarios, here or on a cluster."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any
-
-import numpy as np
+from collections import deque
+from collections.abc import Iterable, Iterator, Mapping
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from typing import Any
 
 from omphale.api.base import Progress, StudyBase
 from omphale.api.inputs import Inputs
+from omphale.api.jobs import Here, Workers
 from omphale.api.preparing import Prepared, prepare
+from omphale.api.storing import Started
 from omphale.data.scenarios import GRID
 from omphale.errors import InputError
-from omphale.projection.engine import Projection
-from omphale.projection.flows import Flows
-from omphale.projection.scenario import as_dict
-from omphale.readers.scenario import ScenarioLike, load_scenario
+from omphale.readers.scenario import Loaded, ScenarioLike, load_scenario
 from omphale.store import references, runs
 from omphale.store.views import refresh_views
 
-if TYPE_CHECKING:
-    from duckdb import DuckDBPyConnection as Connection
+ZONES_KEPT = 20_000  # in the plans of a batch, at some 8 kB a zone; the rest are prepared again
 
 
 class Running(StudyBase):
@@ -38,12 +37,14 @@ class Running(StudyBase):
         name: str | None = None,
         zones: Mapping[str, Any] | None = None,
         every: int | None = None,
+        scheduler: Any = None,
         progress: Progress | None = None,
     ) -> list[Any]:
         """Project scenarios: built-in names, TOML files, dictionaries or `Scenario` objects.
 
         `grid` adds the 27 combinations of trends. `base`, `horizon`, `every` and the keys in
         `zones` override each scenario's. All are checked first; all are stored, or none.
+        `scheduler`, a Dask address or `Client`, spreads the work: the results are the same.
         """
         overrides = {
             "base": base,
@@ -66,15 +67,14 @@ class Running(StudyBase):
                 f"Two scenarios would make the run {twice[0]!r}. Run them apart, with --name."
             )
 
-        with self.connect(write=True) as connection:
-            inputs = Inputs(connection)
-            # Plans are large, so a batch keeps none: each is made once to check it, once to run.
-            for index, each in enumerate(loaded[1:], 1):
-                parent = each.scenario.calibration.parent
-                if not (parent and parent.run in names[:index]):
-                    prepare(self, inputs, each)
-            for each in loaded:
-                store_run(connection, prepare(self, inputs, each), progress)
+        with _workers(scheduler, len(names)) as workers, self.connect(write=True) as connection:
+            for started in _started(self, Inputs(connection), loaded, workers):
+                place = names.index(started.prepared.name)
+                for done, years in started.store(connection):
+                    if progress:
+                        label = names[place] + f" ({place + 1} of {len(names)})" * (len(names) > 1)
+                        progress(label, place * years + done, len(names) * years)
+                del started  # a large plan makes room for the next
             references.prune(connection)
             refresh_views(connection)
             records = runs.records(connection)
@@ -94,60 +94,50 @@ def check_name(name: str) -> str:
     return name
 
 
-def store_run(connection: Connection, prepared: Prepared, progress: Progress | None = None) -> None:
-    plan, territory = prepared.plan, prepared.territory
-    years = [*range(plan.base, plan.horizon, prepared.scenario.output.every), plan.horizon]
-    record = runs.Record(
-        prepared.name,
-        plan.base,
-        plan.horizon,
-        years,
-        as_dict(prepared.scenario),
-        prepared.inputs,
-        details={"level": territory.level, "zoning": territory.zoning},
-        reference=prepared.reference_key,
-    )
-    references.save(
-        connection, prepared.reference_key, prepared.reference, prepared.reference_inputs
-    )
-    writer = runs.Writer(connection, record, {zone: territory.names[zone] for zone in plan.zones})
-    if grouping := territory.grouping:
-        kept = set(plan.zones)
-        links = zip(
-            grouping.group.tolist(), grouping.zone.tolist(), grouping.weight.tolist(), strict=True
-        )
-        writer.members(
-            (grouping.codes[g], territory.members[z], w)
-            for g, z, w in links
-            if grouping.codes[g] in kept
-        )
-    projection = Projection(plan)
-    for projected in projection:
-        writer.add(projected)
-        if progress:
-            progress(prepared.name, projected.year - plan.base, plan.horizon - plan.base)
-    record.notices = projection.notices
-    writer.finish(_extras(prepared, projection))
+@contextmanager
+def _workers(scheduler: Any, runs: int) -> Iterator[Workers]:
+    if scheduler is not None:
+        from omphale.api.cluster import connected
+
+        with connected(scheduler) as cluster:
+            yield cluster
+        return
+    with ThreadPoolExecutor(1) as thread:
+        yield Here(thread if runs > 1 else None)
 
 
-def _extras(prepared: Prepared, projection: Projection) -> dict[str, Any]:
-    """What gives a run's quotients, flows and translations back, in little room."""
-    plan, course = prepared.plan, projection.course
-    extras = {
-        "hypotheses/first_year": np.array(plan.fertility.total.first_year),
-        "hypotheses/fertility_curve": plan.fertility.curve,
-        "hypotheses/fertility_total": plan.fertility.total.values,
-        "hypotheses/mortality_ratio": plan.mortality.ratio,
-        "hypotheses/mortality_trend": plan.mortality.trend.values,
-        "hypotheses/mortality_remaining": plan.mortality.remaining.values,
-    }
-    if prepared.table:
-        extras["hypotheses/before_birthday"] = prepared.table.trend.before_birthday
-    for model, _ in plan.migration.models:
-        if isinstance(model, Flows):
-            extras |= {f"routes/{name}": values for name, values in vars(model.routes).items()}
-    if plan.goals:
-        extras["goals/year"] = np.array([goal.year for goal in plan.goals])
-        extras["goals/target"] = np.stack([goal.value for goal in plan.goals])
-        extras["goals/first_year"], extras["goals/b"] = course.since, course.translation
-    return extras
+def _checked(study: StudyBase, inputs: Inputs, loaded: list[Loaded]) -> dict[str, Prepared]:
+    """Prepare every scenario whose parent is not still to run, and keep the plans that fit."""
+    kept, zones = {}, 0
+    for index, each in enumerate(loaded):
+        if _parent(each) not in [earlier.name for earlier in loaded[:index]]:
+            prepared = prepare(study, inputs, each)
+            zones += len(prepared.plan.zones)
+            if index == 0 or zones <= ZONES_KEPT:
+                kept[each.name] = prepared
+    return kept
+
+
+def _parent(loaded: Loaded) -> str | None:
+    parent = loaded.scenario.calibration.parent
+    return parent.run if parent else None
+
+
+def _started(
+    study: StudyBase, inputs: Inputs, loaded: list[Loaded], workers: Workers
+) -> Iterator[Started]:
+    """The runs in order, each to be stored before the next is asked for. Some start ahead."""
+    kept = _checked(study, inputs, loaded)
+    pending: deque[Started] = deque()
+    for each in loaded:
+        while pending and (
+            sum(len(run.parts) for run in pending) > workers.ahead
+            or sum(len(run.prepared.plan.zones) for run in pending) > workers.zones_ahead
+            or _parent(each) in [run.prepared.name for run in pending]
+        ):
+            yield pending.popleft()
+        prepared = kept.pop(each.name, None) or prepare(study, inputs, each)
+        pending.append(Started(prepared, prepared.parts or workers.split(prepared.plan), workers))
+        del prepared
+    while pending:
+        yield pending.popleft()

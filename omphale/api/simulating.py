@@ -26,6 +26,7 @@ class Simulating(StudyBase):
         migration_prior: tuple[float, float] | None = None,
         events: Sequence[str] = (),
         mapper: Mapper = map,
+        scheduler: Any = None,
         progress: Progress | None = None,
     ) -> Any:
         """Fit on the metropolitan history of the years `fit`, draw from the last, and store a run.
@@ -33,11 +34,14 @@ class Simulating(StudyBase):
         `zones` adds the départements. `samples` is the length of each of the four chains, and a
         prior is the mean and standard deviation of a long-run level. The probabilities of `events`
         are stored with the run. `mapper` may spread the draws over workers: the result is the same.
+        So does `scheduler`, a Dask address or `Client`, which takes the place of `mapper`.
         """
+        from omphale.api.cluster import spreading
         from omphale.api.simulation_job import Request, simulate
 
         request = Request(
             fit, horizon, draws, seed, zones, name, samples, tfr_prior, migration_prior, events
         )
-        simulate(self, request, mapper, progress or (lambda label, done, total: None))
+        with spreading(scheduler, mapper) as spread:
+            simulate(self, request, spread, progress or (lambda label, done, total: None))
         return self.get_run(name)

@@ -22,6 +22,9 @@ by_option = click.option(
 lang_option = click.option(
     "--lang", type=click.Choice(["en", "fr"]), default="en", help="Language and number formats."
 )
+scheduler_option = click.option(
+    "--scheduler", metavar="ADDRESS", help="Spread the work over a Dask cluster: tcp://HOST:8786."
+)
 
 
 def output_option(text: str, *, required: bool = False) -> Callable[[Any], Any]:

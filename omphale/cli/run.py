@@ -7,7 +7,16 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from omphale.cli.common import open_study, progress, say, show, territory, territory_options, warn
+from omphale.cli.common import (
+    open_study,
+    progress,
+    say,
+    scheduler_option,
+    show,
+    territory,
+    territory_options,
+    warn,
+)
 
 if TYPE_CHECKING:
     from omphale.study import Run
@@ -21,6 +30,7 @@ if TYPE_CHECKING:
 @click.option("--name", help="Default: the scenario's name, or its file's stem.")
 @click.option("--every", type=click.IntRange(1), metavar="N", help="Store every Nth pyramid only.")
 @territory_options
+@scheduler_option
 def command(
     scenarios: tuple[str, ...],
     level: str | None,

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from omphale.cli.common import open_study, progress, say, show, warn
+from omphale.cli.common import open_study, progress, say, scheduler_option, show, warn
 
 if TYPE_CHECKING:
     from omphale.study import Run
@@ -47,6 +47,7 @@ SHOWN = ("population", "tfr", "life_expectancy_f", "life_expectancy_m", "net_mig
     help="Long-run net migration. Default: 80000 10000.",
 )
 @click.option("--samples", type=int, metavar="N", help="The length of each chain. Default: 250.")
+@scheduler_option
 def command(**options: Any) -> None:
     """Make a Bayesian projection of metropolitan France, and store it as a run.
 

@@ -132,6 +132,8 @@ TEXTS: dict[str, tuple[str, str]] = {
         "Le calage fait sauter la fécondité en {year}, de {before:.2f} à {after:.2f} enfant par "
         "femme. Pour partir du niveau observé : fertility.tfr = {{ {target} = {tfr} }}.",
     ),
+    "in_group": ("Group {group}:", "Groupe {group} :"),
+    "likewise_in": ("Likewise in {groups}.", "De même dans {groups}."),
     "parent_jump": (
         "Calibration on the parent makes fertility jump in {year}, from {before:.2f} to "
         "{after:.2f} children per woman. To avoid it, set fertility.tfr in the parent's scenario.",

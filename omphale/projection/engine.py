@@ -24,12 +24,14 @@ class Projection:
     def __init__(self, plan: Plan) -> None:
         self.plan, self.course = plan, Course(plan)
         self.notices: list[Notice] = []
+        self.floored = np.zeros(len(plan.zones))  # the departures that found nobody, by zone
+        self.first_floor: int | None = None
+        self.negligible = np.clip(1e-6 * plan.population.sum(axis=(1, 2)), 1e-6, 0.5)
 
     def __iter__(self) -> Iterator[Projected]:
         plan = self.plan
         self.notices = list(plan.notices)
-        floored, first_floor = np.zeros(len(plan.zones)), None
-        negligible = np.clip(1e-6 * plan.population.sum(axis=(1, 2)), 1e-6, 0.5)
+        self.floored, self.first_floor = np.zeros(len(plan.zones)), None
         transformed = taken_back = 0.0
         absorbed, controlled = (0.0, plan.base), False
         for projected in self.course.years():
@@ -41,8 +43,9 @@ class Projection:
                     "Check the size of the migration quotients and transforms: 0.01 is 1 % a year."
                 )
             if year < plan.horizon:
-                floored += projected.step.floored.sum(axis=(1, 2))
-                first_floor = first_floor or (year if (floored > negligible).any() else None)
+                self.floored += projected.step.floored.sum(axis=(1, 2))
+                if not self.first_floor and (self.floored > self.negligible).any():
+                    self.first_floor = year
                 transformed += trace.transformed
                 taken_back += trace.taken_back
                 absorbed = max(absorbed, (trace.absorbed, year), key=lambda pair: abs(pair[0]))
@@ -50,15 +53,20 @@ class Projection:
                     controlled = True
                     self._check_jump(projected)
             yield projected
-        if first_floor:
-            zones = listing(plan.zones[row] for row in np.flatnonzero(floored > negligible))
-            self._say("floor", year=first_floor, zones=zones, persons=floored.sum())
+        self.check_floor()
         if taken_back > max(transformed / 2, 1):
             self._say("taken_back", share=taken_back / transformed)
         if abs(absorbed[0]) > PLAUSIBLE_TRANSLATION:
             self._say("heavy_absorption", rate=absorbed[0], year=absorbed[1])
         self._check_goals()
-        self._check_total(total)
+        self.check_total(total)
+
+    def check_floor(self) -> None:
+        """This and `check_total` also serve a plan whose parts have run apart."""
+        if self.first_floor:
+            rows = np.flatnonzero(self.floored > self.negligible)
+            zones = listing(self.plan.zones[row] for row in rows)
+            self._say("floor", year=self.first_floor, zones=zones, persons=self.floored.sum())
 
     def _say(self, code: str, **values: object) -> None:
         self.notices.append(notice(code, **values))
@@ -91,7 +99,7 @@ class Projection:
                 "implausible_translation", limit=PLAUSIBLE_TRANSLATION, zones=zones, worst=worst
             )
 
-    def _check_total(self, total: float) -> None:
+    def check_total(self, total: float) -> None:
         plan = self.plan
         if plan.yardstick is None:
             return

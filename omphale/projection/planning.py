@@ -59,7 +59,7 @@ def make_plan(
     stated: Set[str] = frozenset(),
 ) -> tuple[Plan, Scenario]:
     """The plan, and the scenario as it is applied. `stated` are the keys that the user wrote."""
-    reference = _edited(scenario, given)
+    reference = edited_reference(scenario, given)
     _check_years(scenario, reference.period[1], label)
     total = float(given.population.sum())
     trends = Trends(scenario, label, given.nationals, reference, given.base, total)
@@ -70,7 +70,7 @@ def make_plan(
     births, deaths = trends.fertility(), trends.mortality()
     control: Control | None = given.parent
     if given.parent:
-        notices += _parent_gap(given.parent, given.base, total, label)
+        notices += parent_gap(given.parent, given.base, total, label)
     elif scenario.calibration.national == "published":
         control = trends.published()
     exchange = (
@@ -113,7 +113,7 @@ def _check_years(scenario: Scenario, reference_year: int, label: str) -> None:
             )
 
 
-def _edited(scenario: Scenario, given: Ingredients) -> Reference:
+def edited_reference(scenario: Scenario, given: Ingredients) -> Reference:
     """The reference quotients after loans and manual edits."""
     reference, key = given.reference, "migration.borrow"
     loans = scenario.migration.borrow.items()
@@ -150,7 +150,7 @@ def _uncovered(
     return applied
 
 
-def _parent_gap(parent: Counted, base: int, total: float, label: str) -> list[Notice]:
+def parent_gap(parent: Counted, base: int, total: float, label: str) -> list[Notice]:
     control = float(parent.population.at(base).sum())
     gap = total / control - 1 if control else np.inf
     if abs(gap) > PARENT_GAP_REFUSED:

@@ -54,6 +54,18 @@ class Record:
 _COLUMNS = [column.name for column in fields(Record)]
 
 
+def tables(projected: Projected, stored: bool) -> dict[str, dict[str, Array]]:
+    """What `Writer.put` takes of a year: its `totals`, and its `cells` if they are `stored`."""
+    step = projected.step
+    counts = (projected.population, step.births[:, None], step.deaths, step.migration)
+    totals = [*(values.sum(axis=(1, 2)) for values in counts), projected.adjustment]
+    found = {"totals": dict(zip(COMPONENTS, totals, strict=True))}
+    if stored:
+        lists = (counts[0], step.births[:, FERTILE], *counts[2:], projected.quotients)
+        found["cells"] = dict(zip(CELLS, lists, strict=True))
+    return found
+
+
 class Writer:
     """Takes a run's years one by one; `finish` then puts it in the place of any of its name."""
 
@@ -75,15 +87,6 @@ class Writer:
         }
         with arrow.lent(connection, "incoming", incoming):
             connection.execute("INSERT INTO run_zones SELECT ?, * FROM incoming", [record.id])
-
-    def add(self, projected: Projected) -> None:
-        step = projected.step
-        counts = (projected.population, step.births[:, None], step.deaths, step.migration)
-        totals = [*(values.sum(axis=(1, 2)) for values in counts), projected.adjustment]
-        self.put("totals", projected.year, dict(zip(COMPONENTS, totals, strict=True)))
-        if projected.year in self.record.years:
-            lists = (counts[0], step.births[:, FERTILE], *counts[2:], projected.quotients)
-            self.put("cells", projected.year, dict(zip(CELLS, lists, strict=True)))
 
     def put(self, table: str, year: int, values: dict[str, Array]) -> None:
         """A year's `totals` (the `COMPONENTS`) or `cells` (the `CELLS`), for every zone."""
