@@ -28,12 +28,15 @@ def tidy(axes: Mapping[str, Sequence[Any]], values: Mapping[str, Array]) -> pd.D
 
 
 def by_year(
-    zones: Sequence[str], years: Sequence[int], values: Mapping[str, Array]
+    zones: Sequence[str],
+    years: Sequence[int],
+    values: Mapping[str, Array],
+    age_groups: Sequence[str] = (),
 ) -> pd.DataFrame:
     """From arrays `(year, zone)`, or `(year, zone, sex, age)`."""
     axes: dict[str, Sequence[Any]] = {"zone": zones, "year": years}
     if next(iter(values.values())).ndim == 4:
-        axes |= {"sex": SEXES, "age": range(AGES)}
+        axes |= {"sex": SEXES, "age": age_groups or range(AGES)}
     return tidy(axes, {name: array.swapaxes(0, 1) for name, array in values.items()})
 
 

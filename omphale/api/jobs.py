@@ -8,6 +8,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from omphale.data.notices import Notice
+from omphale.demography import age_groups
 from omphale.demography.conventions import AGES, FERTILE, Array, Integers
 from omphale.projection.engine import Projection
 from omphale.projection.parts import Part, by_group, joined, whole
@@ -32,12 +33,16 @@ class Ending:
 class Job:
     plan: Plan
     years: Sequence[int]  # those whose pyramids are stored
+    ages: Sequence[int] = ()  # the first of each group, if single ages are not stored
 
     def __iter__(self) -> Iterator[Any]:
         """The tables of each year from the base to the horizon, then the `Ending`."""
         projection = Projection(self.plan)
         for projected in projection:
-            yield runs.tables(projected, projected.year in self.years)
+            tables = runs.tables(projected, projected.year in self.years)
+            if self.ages and "cells" in tables:
+                tables["cells"] = _grouped(tables["cells"], self.ages)
+            yield tables
         course = projection.course
         yield Ending(
             projection.notices,
@@ -50,11 +55,18 @@ class Job:
     def sizes(self) -> list[int]:
         """About how many bytes each of those items takes."""
         plan = self.plan
-        cells = 4 * 2 * AGES + FERTILE.stop - FERTILE.start
+        cells = 7 * len(self.ages) or 4 * 2 * AGES + FERTILE.stop - FERTILE.start
         return [
             8 * len(plan.zones) * (len(runs.COMPONENTS) + cells * (year in self.years))
             for year in range(plan.base, plan.horizon + 2)
         ]
+
+
+def _grouped(cells: dict[str, Array], ages: Sequence[int]) -> dict[str, Array]:
+    """Counts add up. Quotients do not, and are not kept."""
+    counts = {name: values for name, values in cells.items() if name != "quotients"}
+    counts["births"] = np.pad(counts["births"], [(0, 0), (FERTILE.start, AGES - FERTILE.stop)])
+    return {name: age_groups.summed(values, ages) for name, values in counts.items()}
 
 
 class Workers(Protocol):

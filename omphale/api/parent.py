@@ -1,17 +1,27 @@
-"""A zone of a stored run, as the control of the zones that partition it."""
+"""Zones of a stored run, each as the control of the zones that partition it."""
+
+from collections.abc import Sequence
 
 import numpy as np
 
 from omphale.api.base import StudyBase
 from omphale.api.results import Results
+from omphale.api.selection import find_zone, select_among
+from omphale.demography.conventions import Array, Integers
 from omphale.demography.national import Series
-from omphale.errors import ScenarioError
+from omphale.errors import ScenarioError, listing
 from omphale.projection.controls import Counted
 from omphale.readers.scenario import Loaded
+from omphale.store import digests
 
 
-def parent_control(study: StudyBase, loaded: Loaded, base: int) -> tuple[Counted, dict[str, str]]:
-    """The control, and the digest by which the run will know that its parent has changed."""
+def parent_control(
+    study: StudyBase, loaded: Loaded, base: int, zones: Sequence[str]
+) -> tuple[Counted, dict[str, tuple[Integers, Counted]], dict[str, str]]:
+    """The control of all the `zones`; under `parent.each`, each group's rows and control too.
+
+    Last come the digests by which the run will know that its parent has changed.
+    """
     keys, horizon = loaded.scenario.calibration.parent, loaded.scenario.horizon
     assert keys
     other = type(study)(keys.study) if keys.study else study
@@ -28,22 +38,48 @@ def parent_control(study: StudyBase, loaded: Loaded, base: int) -> tuple[Counted
             f"again with `--base {base} --horizon {horizon}` and no output.every, or change this "
             "scenario's years."
         )
-    selection = run.select(keys.by, keys.zone)
+    run.require_single_ages("A calibration on a parent")
+    groups = _groups(study, keys.each, zones, where) if keys.each else {}
+    selection = run.select(keys.by, list(groups) or keys.zone)
     with run.connect():
         population, births, deaths, migration = (
-            run.cells(name, selection, years)[:, 0]
+            run.cells(name, selection, years)
             for name in ("population", "births", "deaths", "migration")
         )
-        adjusted = run.totals(selection)["adjustment"][np.array(years[:-1]) - run.base, 0] != 0
+        adjusted = run.totals(selection)["adjustment"][np.array(years[:-1]) - run.base] != 0
     # Migration by age is stored to 7 digits. The balance gives it back whole, adjustments apart.
     balance = population[1:] - run.start(population, births)[:-1] + deaths[:-1]
-    migration[:-1] = np.where(adjusted[:, None, None], migration[:-1], balance)
-    control = Counted(
-        Series(base, population),
-        Series(base, births),
-        Series(base, deaths),
-        Series(base, migration),
-        is_parent=True,
-    )
-    key = f"run:{run.name}" if here else f"parent:{other.path}\t{run.name}"
-    return control, {key: run.record.id}
+    migration[:-1] = np.where(adjusted[..., None, None], migration[:-1], balance)
+    counts = (population, births, deaths, migration)
+    each = {}
+    for code, rows in groups.items():
+        place = selection.codes.index(find_zone(code, selection.names, where))
+        each[code] = rows, _control(base, [cells[:, place] for cells in counts])
+    if len(each) > len(selection.codes):
+        raise ScenarioError(
+            f"{where}.each: two groups of {keys.each!r} name one parent zone. Give them one code."
+        )
+    used = {f"run:{run.name}" if here else f"parent:{other.path}\t{run.name}": run.record.id}
+    if keys.each:
+        with study.connect() as connection:
+            used[f"zoning:{keys.each}"] = digests.current(connection)[f"zoning:{keys.each}"]
+    return _control(base, [cells.sum(axis=1) for cells in counts]), each, used
+
+
+def _control(base: int, counts: Sequence[Array]) -> Counted:
+    population, births, deaths, migration = (Series(base, cells) for cells in counts)
+    return Counted(population, births, deaths, migration, is_parent=True)
+
+
+def _groups(study: StudyBase, zoning: str, zones: Sequence[str], where: str) -> dict[str, Integers]:
+    """The rows of each group of a zoning, which must hold each zone whole, and once."""
+    chosen = select_among(study, dict.fromkeys(zones, ""), "projection", zoning, None)
+    links, rows = chosen.grouping, chosen.rows[chosen.grouping.zone]
+    whole = np.bincount(rows, np.abs(links.weight - 1) < 1e-9, len(zones))
+    if (astray := (whole != 1) | (np.bincount(rows, minlength=len(zones)) != 1)).any():
+        raise ScenarioError(
+            f"{where}.each: the zoning {zoning!r} leaves out or splits "
+            f"{listing(zones[row] for row in np.flatnonzero(astray))}.\nPut each zone in one "
+            "group, with no weight, or leave those zones out with zones.without."
+        )
+    return {code: np.sort(rows[links.group == n]) for n, code in enumerate(links.codes)}

@@ -20,8 +20,8 @@ from omphale.demography.conventions import OMEGA, Integers
 from omphale.demography.step import age_one_year
 from omphale.errors import ScenarioError, listing
 from omphale.projection.controls import Counted
-from omphale.projection.parts import Part
-from omphale.projection.planning import FlowCounts, Ingredients, make_plan
+from omphale.projection.parts import Part, under_parents
+from omphale.projection.planning import FlowCounts, Ingredients, edited_reference, make_plan
 from omphale.projection.scenario import Code, Scenario
 from omphale.projection.trends import named_trends, table_of
 from omphale.projection.year import Goal, Plan
@@ -81,9 +81,16 @@ class _Gathering:
 
     def prepared(self, parent: Counted | None) -> Prepared:
         scenario, territory, inputs = self.scenario, self.territory, self.inputs
-        if scenario.calibration.parent and parent is None:
-            parent, used = parent_control(self.study, self.loaded, territory.base)
+        keys, parents = scenario.calibration.parent, dict[str, tuple[Integers, Counted]]()
+        if keys and parent is None:
+            zones = list(self.names)
+            parent, parents, used = parent_control(self.study, self.loaded, territory.base, zones)
             self.used |= used
+        elif keys and keys.each:
+            raise ScenarioError(
+                f"{self.label}: calibration.parent.each cannot be backtested. Take one group at a "
+                "time, with zones.within and calibration.parent.zone."
+            )
         edits, goals = self._edits(), self._goals()
         flows = self._flows() if "flows" in scenario.migration.models else None
         key, reference, reference_inputs = inputs.reference(scenario, self.label)
@@ -120,6 +127,9 @@ class _Gathering:
             reference,
             reference_inputs,
             used,
+            under_parents(plan, edited_reference(scenario, given), parents, self.label)
+            if parents
+            else (),
         )
 
     def _locate(self, zone: Code, key: str) -> int:

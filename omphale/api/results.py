@@ -1,17 +1,18 @@
 """A run's results as arrays, whose first two axes are year and zone."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import cached_property
 
 import numpy as np
 
 from omphale.api.base import RunBase
 from omphale.api.selection import Selection, ZonesLike, select
-from omphale.demography import indicators
+from omphale.demography import age_groups, indicators
 from omphale.demography.catalogue import INDICATORS
 from omphale.demography.conventions import SEX_SHARES, Array, divide
 from omphale.demography.national import Series
 from omphale.demography.step import age_one_year, at_risk, mean_women
+from omphale.errors import InputError, listing
 from omphale.hypotheses.fertility import FertilityPath
 from omphale.hypotheses.mortality import MortalityPath
 from omphale.store import arrays, runs
@@ -19,12 +20,40 @@ from omphale.store import arrays, runs
 PYRAMIDS_AT_ONCE = 20_000
 
 
+class _Columns(dict[str, Array]):
+    """Indicators by name. Whoever reads one that is missing gets the reason, not a `KeyError`."""
+
+    def __init__(self, refuse: Callable[[str], None]) -> None:
+        self.refuse = refuse
+
+    def __missing__(self, name: str) -> Array:
+        self.refuse(name)
+        raise KeyError(name)
+
+
 class Results(RunBase):
     def select(self, by: str | None = None, zones: ZonesLike = None) -> Selection:
         return select(self, by, zones)
 
+    @property
+    def age_groups(self) -> list[str]:
+        """Those that the run stores (`0-19`, `20-64`, `65+`); none if it stores single ages."""
+        return list(self.record.details.get("age_labels", ()))
+
+    def require_single_ages(self, what: str = "This") -> None:
+        if self.age_groups:
+            raise InputError(
+                f"{what} needs single ages, and the run {self.name!r} stores only the groups "
+                f"{listing(self.age_groups)}.\nRun it again without --ages or output.ages."
+            )
+
     def cells(self, name: str, selection: Selection, years: Sequence[int]) -> Array:
         """`population`, `deaths` or `migration` by sex and age, or `births` by mother's age."""
+        self.require_single_ages()
+        return self.stored_cells(name, selection, years)
+
+    def stored_cells(self, name: str, selection: Selection, years: Sequence[int]) -> Array:
+        """The same, whose last axis is the `age_groups` if the run has any."""
         rows = selection.rows
         step = max(1, PYRAMIDS_AT_ONCE // int(rows[-1] - rows[0] + 1))
         with self.connect() as connection:
@@ -81,7 +110,9 @@ class Results(RunBase):
     def indicator_arrays(
         self, selection: Selection, years: Sequence[int], extra: Sequence[str] = ()
     ) -> dict[str, Array]:
-        """Every indicator in those stored years."""
+        """Every indicator in those stored years; with age groups, those that stay exact."""
+        if self.age_groups:
+            return self._grouped_indicators(selection, years, extra)
         yearly = len(self.years) == self.horizon - self.base + 1
         # Completed fertility follows cohorts through the 35 years before.
         lived = (
@@ -108,22 +139,57 @@ class Results(RunBase):
     ) -> dict[str, Array]:
         population = self.cells("population", selection, lived)
         fertility, mortality = self._rates(selection, lived, population)
-        asked, places = np.searchsorted(lived, years), np.array(years) - self.base
+        asked = np.searchsorted(lived, years)
         completed = indicators.completed_fertility(fertility)[asked]
         if lived != list(range(lived[0], lived[-1] + 1)):
             completed[:] = np.nan
-        totals = self.totals(selection)
+        return {
+            **indicators.structure(population[asked]),
+            **self._of_totals(selection, years),
+            **indicators.fertility(fertility[asked]),
+            "completed_fertility": completed,
+            **indicators.longevity(mortality[asked], self._hypotheses.get("before_birthday")),
+        }
+
+    def _of_totals(self, selection: Selection, years: Sequence[int]) -> dict[str, Array]:
+        totals, places = self.totals(selection), np.array(years) - self.base
         natural = totals["births"] - totals["deaths"]
         since_base = (np.cumsum(natural, axis=0) - natural)[places]
         people = totals["population"]
         return {
-            **indicators.structure(population[asked]),
             **indicators.growth(people[0], people[places], since_base, places[:, None]),
-            **indicators.fertility(fertility[asked]),
-            "completed_fertility": completed,
-            **indicators.longevity(mortality[asked], self._hypotheses.get("before_birthday")),
             **indicators.crude_rates(*(totals[name][places] for name in runs.COMPONENTS)),
         }
+
+    def _grouped_indicators(
+        self, selection: Selection, years: Sequence[int], extra: Sequence[str]
+    ) -> dict[str, Array]:
+        firsts, parts = self.record.details["ages"], []
+        exact = [name for name, ages in indicators.BOUNDS.items() if set(ages) <= set(firsts)]
+        with self.connect():
+            for block in selection.blocks(max(1, PYRAMIDS_AT_ONCE // len(years))):
+                people = self.stored_cells("population", block, years)
+                found = indicators.structure(age_groups.gathered(people, firsts))
+                parts.append({name: found[name] for name in exact} | self._of_totals(block, years))
+            columns = _Columns(self._lacks)
+            for name in filter(parts[0].__contains__, INDICATORS):
+                columns[name] = np.concatenate([part[name] for part in parts], axis=1)
+            if others := [name for name in extra if name not in INDICATORS]:
+                columns |= self._more_indicators(selection, years, others)
+        for name in extra:
+            if name not in columns:
+                self._lacks(name)
+        return columns
+
+    def _lacks(self, indicator: str) -> None:
+        self.describe(indicator)
+        if bounds := indicators.BOUNDS.get(indicator):
+            ages = ",".join(map(str, sorted({*self.record.details["ages"], *bounds})))
+            raise InputError(
+                f"The run {self.name!r} stores the age groups {listing(self.age_groups)}, which "
+                f"do not give {indicator!r}.\nRun it again with --ages {ages}."
+            )
+        self.require_single_ages(f"The indicator {indicator!r}")
 
     def _rates(
         self, selection: Selection, years: Sequence[int], population: Array

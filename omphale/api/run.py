@@ -10,7 +10,7 @@ import numpy as np
 from omphale.api import frames
 from omphale.api.results import Results
 from omphale.api.selection import Selection, YearsLike, ZonesLike, choose_years
-from omphale.demography.conventions import AGES, SEXES, WOMEN, Array
+from omphale.demography.conventions import SEXES, WOMEN, Array
 from omphale.errors import InputError
 from omphale.projection.flows import Routes
 from omphale.store import references, runs
@@ -99,6 +99,7 @@ class Tables(Results):
         """
         import pandas as pd
 
+        self.require_single_ages("The table `flows`")
         kept = self.extras("routes/")
         if not kept:
             raise InputError(f'The run {self.name!r} has no flows. Set migration.model = "flows".')
@@ -173,15 +174,17 @@ class Tables(Results):
         return choose_years(years, self.years[: -1 if flows else None], f"The run {self.name!r}")
 
     def _population(self, selection: Selection, years: Sequence[int]) -> pd.DataFrame:
-        counts = self.cells("population", selection, years)
-        return frames.by_year(selection.codes, years, {"population": counts})
+        counts = self.stored_cells("population", selection, years)
+        return frames.by_year(selection.codes, years, {"population": counts}, self.age_groups)
 
     def _events(self, selection: Selection, years: Sequence[int]) -> pd.DataFrame:
-        births: Array = np.zeros((len(years), len(selection.codes), 2, AGES))
-        births[:, :, WOMEN] = self.cells("births", selection, years)
-        deaths, migration = (self.cells(name, selection, years) for name in ("deaths", "migration"))
+        born, deaths, migration = (
+            self.stored_cells(name, selection, years) for name in ("births", "deaths", "migration")
+        )
+        births: Array = np.zeros(deaths.shape)
+        births[:, :, WOMEN] = born
         values = {"births": births, "deaths": deaths, "net_migration": migration}
-        return frames.by_year(selection.codes, years, values)
+        return frames.by_year(selection.codes, years, values, self.age_groups)
 
     def _quotients(self, selection: Selection, years: Sequence[int]) -> pd.DataFrame:
         if selection.by:
@@ -189,6 +192,7 @@ class Tables(Results):
                 "Quotients are set by zone, and cannot be summed: leave out --by. "
                 "The table `events` has the counts of groups."
             )
+        self.require_single_ages("The table `quotients`")
         rates = self.hypotheses(selection, years)
         if rates is None:
             raise InputError(

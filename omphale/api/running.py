@@ -37,20 +37,22 @@ class Running(StudyBase):
         name: str | None = None,
         zones: Mapping[str, Any] | None = None,
         every: int | None = None,
+        ages: int | Iterable[int] | None = None,
         scheduler: Any = None,
         progress: Progress | None = None,
     ) -> list[Any]:
         """Project scenarios: built-in names, TOML files, dictionaries or `Scenario` objects.
 
-        `grid` adds the 27 combinations of trends. `base`, `horizon`, `every` and the keys in
-        `zones` override each scenario's. All are checked first; all are stored, or none.
+        `grid` adds the 27 combinations of trends. `base`, `horizon`, `every`, `ages` and the keys
+        in `zones` override each scenario's. All are checked first; all are stored, or none.
         `scheduler`, a Dask address or `Client`, spreads the work: the results are the same.
         """
+        output = {"every": every, "ages": ages}
         overrides = {
             "base": base,
             "horizon": horizon,
             "zones": zones,
-            "output": every and {"every": every},
+            "output": {key: value for key, value in output.items() if value is not None},
         }
         overrides = {key: value for key, value in overrides.items() if value not in (None, {})}
         sources = [scenarios] if isinstance(scenarios, str) else list(scenarios)

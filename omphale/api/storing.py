@@ -8,6 +8,7 @@ import numpy as np
 
 from omphale.api.jobs import Ending, Job, Workers, ending_of
 from omphale.api.preparing import Prepared
+from omphale.demography.age_groups import first_ages, labels
 from omphale.projection.flows import Flows
 from omphale.projection.parts import Part, joined
 from omphale.projection.scenario import as_dict
@@ -26,7 +27,7 @@ class Started:
         plan, output = prepared.plan, prepared.scenario.output
         self.prepared, self.parts = prepared, parts
         self.years = [*range(plan.base, plan.horizon, output.every), plan.horizon]
-        jobs = [Job(part.plan, self.years) for part in parts]
+        jobs = [Job(part.plan, self.years, first_ages(output.ages)) for part in parts]
         self.items = workers.start(jobs, f"The run {prepared.name!r}")
 
     def store(self, connection: Connection) -> Iterator[tuple[int, int]]:
@@ -60,6 +61,8 @@ def _writer(connection: Connection, prepared: Prepared, years: list[int]) -> run
         details={"level": territory.level, "zoning": territory.zoning},
         reference=prepared.reference_key,
     )
+    if ages := first_ages(prepared.scenario.output.ages):
+        record.details |= {"ages": ages, "age_labels": labels(ages)}
     references.save(
         connection, prepared.reference_key, prepared.reference, prepared.reference_inputs
     )
@@ -93,6 +96,8 @@ def _extras(prepared: Prepared, ending: Ending) -> dict[str, Any]:
     for model, _ in plan.migration.models:
         if isinstance(model, Flows):
             extras |= {f"routes/{name}": values for name, values in vars(model.routes).items()}
+    if first_ages(prepared.scenario.output.ages):
+        extras.clear()  # all of those serve single ages alone
     if plan.goals:
         extras["goals/year"] = np.array([goal.year for goal in plan.goals])
         extras["goals/target"] = np.stack([goal.value for goal in plan.goals])

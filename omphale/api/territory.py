@@ -73,7 +73,8 @@ def find_territory(connection: Connection, scenario: Scenario, label: str) -> Te
             notices.append(notice("partial_groups", zoning=keys.by, groups=listing(partial)))
         names = {group: named.get(group, "") for group in grouping.codes}
     parents = None
-    if level == "commune" and not scenario.calibration.parent:
+    parent = scenario.calibration.parent
+    if level == "commune" and (not parent or parent.each):
         parents = _departements(members, grouping)
     return Territory(level, members, names, grouping, keys.by, base, years, parents, tuple(notices))
 

@@ -22,6 +22,18 @@ if TYPE_CHECKING:
     from omphale.study import Run
 
 
+def _ages(ctx: click.Context, option: click.Parameter, text: str | None) -> int | list[int] | None:
+    if text is None:
+        return None
+    try:
+        ages = [int(word) for word in text.split(",")]
+    except ValueError:
+        raise click.BadParameter(
+            f"{text[:80]!r}. Give a width, as in 5, or the first age of each group, as in 0,20,65."
+        ) from None
+    return ages[0] if len(ages) == 1 and ages[0] else ages
+
+
 @click.command("run")
 @click.argument("scenarios", metavar="SCENARIO...", nargs=-1)
 @click.option("--grid", is_flag=True, help="Run the 27 combinations of low, central and high.")
@@ -29,6 +41,12 @@ if TYPE_CHECKING:
 @click.option("--horizon", type=int, metavar="YEAR", help="Default: 2070.")
 @click.option("--name", help="Default: the scenario's name, or its file's stem.")
 @click.option("--every", type=click.IntRange(1), metavar="N", help="Store every Nth pyramid only.")
+@click.option(
+    "--ages",
+    callback=_ages,
+    metavar="AGES",
+    help="Store age groups only: a width (5), or the first age of each (0,20,65).",
+)
 @territory_options
 @scheduler_option
 def command(

@@ -9,6 +9,16 @@ from omphale.demography.life_table import life_expectancies
 
 _AGE = np.arange(AGES)
 LIFE_AGES = {"": 0, "_60": 60, "_65": 65}
+# The indicators of `structure` that age groups give exactly, if some start at these ages
+BOUNDS: dict[str, tuple[int, ...]] = {
+    "population": (),
+    "sex_ratio": (),
+    **dict.fromkeys(("population_under_20", "share_under_20"), (20,)),
+    **dict.fromkeys(("population_20_64", "old_age_ratio"), (20, 65)),
+    **dict.fromkeys(("population_65_plus", "share_65_plus"), (65,)),
+    **dict.fromkeys(("population_75_plus", "share_75_plus"), (75,)),
+    "population_85_plus": (85,),
+}
 
 
 def structure(population: Array) -> dict[str, Array]:

@@ -63,6 +63,23 @@ def check(scenario: Scenario, label: str) -> None:
             raise ScenarioError(
                 f"{label}: {key} = [{first}, {last}] is empty. Write the smaller number first."
             )
+    ages = scenario.output.ages
+    if isinstance(ages, tuple) and ages != tuple(sorted({0, *ages})):
+        raise ScenarioError(
+            f"{label}: output.ages cannot be {str(list(ages))[:80]}. List the first age of each "
+            "group, rising from 0: [0, 20, 65] keeps 0-19, 20-64 and 65+. Or give a width, as 5."
+        )
+    parent = scenario.calibration.parent
+    if parent and parent.each and parent.zone != "total":
+        raise ScenarioError(
+            f"{label}: calibration.parent.zone names one parent for all the zones, and "
+            "calibration.parent.each one for each group. Keep one."
+        )
+    if parent and parent.each and "flows" in migration.models:
+        raise ScenarioError(
+            f"{label}: calibration.parent.each projects the groups apart, and the model 'flows' "
+            "moves people between them. Choose `net` or `pool`, or name one parent zone."
+        )
     if abs(sum(migration.models.values()) - 1) > 1e-6:
         raise ScenarioError(
             f"{label}: the weights of migration.model sum to {sum(migration.models.values()):g}. "

@@ -96,6 +96,7 @@ class Parent(Section, frozen=True, kw_only=True):
     run: Name = "central"
     zone: Code = "total"
     by: Name | None = None
+    each: Name | None = None
     study: Name | None = None
 
 
@@ -108,6 +109,7 @@ class Calibration(Section, frozen=True, kw_only=True):
 
 class Output(Section, frozen=True, kw_only=True):
     every: Annotated[int, Meta(ge=1, le=limits.HORIZON_YEARS)] = 1
+    ages: Annotated[int, Meta(ge=1, le=OMEGA)] | tuple[Age, ...] | None = None
 
 
 class Scenario(Section, frozen=True, kw_only=True):

@@ -203,6 +203,8 @@ def cells(
     )
     order = np.lexsort((position, year)).reshape(len(years), -1)[:, rows - rows[0]]
     chosen = values.reshape(len(year), -1)[order].astype(float, copy=False)
+    if "ages" in record.details:  # by group of ages, of which births have them all
+        return chosen if name == "births" else chosen.reshape(*order.shape, 2, -1)
     if name != "births":
         return chosen.reshape(*order.shape, 2, AGES)
     return np.pad(chosen, [(0, 0), (0, 0), (FERTILE.start, AGES - FERTILE.stop)])

@@ -89,7 +89,9 @@ ELSEWHERE = {
     "zones.level",
     "calibration.parent.zone",
     "calibration.parent.by",
+    "calibration.parent.each",
     "calibration.parent.study",
+    "output.ages",
 }
 
 
@@ -186,7 +188,10 @@ def test_loans_and_edits_replace_reference_quotients(study):
         ("[fertility]\ntfr = { 2019 = 1.6 }", "Give a later year"),
         ("[mortality]\nconverge_by = 2020", "Give a later year"),
         ("[mortality]\ntrend = 'life-expectancy-hi'", "Did you mean 'life-expectancy-high'"),
-        ("[[migration.affine]]\nzones = ['eastt']\nb = 0.1", "no zone 'eastt'. Did you mean 'east'"),
+        (
+            "[[migration.affine]]\nzones = ['eastt']\nb = 0.1",
+            "no zone 'eastt'. Did you mean 'east'",
+        ),
         ("[migration]\nborrow = { east = 'mars' }", "no zone 'mars'"),
         (
             "[[migration.affine]]\nb = 0.1\n[[migration.affine]]\nages = [5, 9]\na = 2",
