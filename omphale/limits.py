@@ -16,3 +16,5 @@ ARCHIVE_FILES = 1_000
 SHEET_CELLS = 30_000_000  # from A1 to the last cell with a value
 LINE_BYTES = 2**20
 COLUMNS = 20_000
+REPORT_BYTES = 50 * 10**6  # as estimated before it is made
+REPORT_RUNS = 8  # as many as there are colours that can be told apart

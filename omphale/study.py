@@ -7,6 +7,7 @@ from omphale.api.exporting import Exporting
 from omphale.api.importing import Importing
 from omphale.api.mapping import Mapping
 from omphale.api.referencing import Referencing
+from omphale.api.reporting import Reporting, RunReporting
 from omphale.api.running import Running
 from omphale.api.simulating import Simulating
 from omphale.api.stable import RunStabilising, Stabilising
@@ -18,6 +19,7 @@ class Run(
     Uncertainty,
     Exporting,
     Mapping,
+    RunReporting,
     RunDecomposing,
     RunStabilising,
 ):
@@ -30,6 +32,7 @@ class Study(
     Describing,
     Referencing,
     Running,
+    Reporting,
     Backtesting,
     Simulating,
     Decomposing,

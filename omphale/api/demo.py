@@ -60,6 +60,7 @@ class Demonstrating(Importing):
             ),
             "Map": ("map.png", lambda to: central.map("growth", to, lang=lang)),
             "Map by year": ("map.html", lambda to: central.map("share_65_plus", to, lang=lang)),
+            "Report": ("report.html", lambda to: study.report(runs, to, lang=lang)),
         }
         for done, (name, write) in enumerate(jobs.values()):
             tell(f"Writing {name}", done, len(jobs))

@@ -163,10 +163,13 @@ def _frames(
 
 def _subtitle(question: Question, by: str | None, words: dict[str, str]) -> str:
     runs = words["versus" if question.versus else "run"].format(*(r.name for r in question.runs))
-    if by == TOTAL:
-        return runs
-    details = question.run.record.details
+    return runs if by == TOTAL else f"{runs}, {level_words(question.run, by, words)}"
+
+
+def level_words(run: Tables, by: str | None, words: dict[str, str]) -> str:
+    """Such as "by département"."""
+    details = run.record.details
     zoning = by or details.get("zoning")
     level = zoning or details.get("level")
     usual = words["by_zoning"].format(zoning) if zoning else words["by_zone"]
-    return f"{runs}, {words.get(f'level_{level}', usual)}"
+    return words.get(f"level_{level}", usual)

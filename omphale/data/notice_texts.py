@@ -1,11 +1,17 @@
 """The wording of each notice, in English and in French."""
 
 from omphale.data.backtest_texts import BACKTEST_TEXTS
+from omphale.data.derived_texts import DERIVED_TEXTS
 from omphale.data.growth_texts import GROWTH_TEXTS
+from omphale.data.report_texts import REPORT_TEXTS
+from omphale.data.territory_texts import TERRITORY_TEXTS
 
 TEXTS: dict[str, tuple[str, str]] = {
     **BACKTEST_TEXTS,
+    **DERIVED_TEXTS,
     **GROWTH_TEXTS,
+    **TERRITORY_TEXTS,
+    **REPORT_TEXTS,
     # Zones and years
     "other_levels": (
         "Projecting the level {level!r}. The study also has {others}: choose with zones.level.",
@@ -66,7 +72,7 @@ TEXTS: dict[str, tuple[str, str]] = {
     ),
     "small_zones": (
         "Zones under {threshold:,.0f} people are drawn toward their parent: {zones}. They keep "
-        "{low:.0%} to {high:.0%} of their own age profile; `omphale reference` gives each weight.",
+        "{low:.0%} to {high:.0%} of their own age profile; the table `diagnostics` says which.",
         "Les zones de moins de {threshold:,.0f} habitants sont rapprochées de leur zone mère : "
         "{zones}. Elles gardent de {low:.0%} à {high:.0%} de leur profil par âge.",
     ),

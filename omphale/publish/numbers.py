@@ -1,6 +1,7 @@
 """Numbers and names as a reader sees them, in English or in French."""
 
 import re
+from collections.abc import Mapping
 
 from omphale.errors import InputError
 
@@ -12,6 +13,13 @@ _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 def check_language(lang: str) -> None:
     if lang not in LANGUAGES:
         raise InputError(f"There is no language {lang!r}. Choose from: {', '.join(LANGUAGES)}.")
+
+
+def in_language(phrases: Mapping[str, tuple[str, str]], lang: str) -> dict[str, str]:
+    """From pairs of English and French. French keeps its signs on the line of their word."""
+    if lang == "en":
+        return {key: english for key, (english, _) in phrases.items()}
+    return {key: re.sub("(?<=«) | (?=[:;»%])", "\xa0", pair[1]) for key, pair in phrases.items()}
 
 
 def number(value: float, decimals: int, lang: str, *, signed: bool = False) -> str:

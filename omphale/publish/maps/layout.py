@@ -46,6 +46,11 @@ class Layout:
     shapes: dict[str, Shape]  # by zone, with its copy in the Paris inset if it has one
     insets: tuple[Inset, ...]
 
+    @property
+    def border(self) -> float:
+        """The width of the line between zones on a screen, in pixels."""
+        return round(float(np.clip(5 / np.sqrt(len(self.shapes)), 0.05, 0.6)), 2)
+
     def svg_paths(self) -> dict[str, str]:
         """The `d` attribute of each zone's path, for `viewBox="0 0 width height"`."""
         return {zone: "".join(map(_svg_ring, rings(shape))) for zone, shape in self.shapes.items()}

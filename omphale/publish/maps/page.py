@@ -1,27 +1,20 @@
 """A map as one offline HTML page, with values on hover and a year slider."""
 
-import base64
-import hashlib
 from pathlib import Path
 
-import jinja2
 import numpy as np
 
 from omphale.publish.maps.content import Content
-
-_FOLDER = Path(__file__).parent
+from omphale.publish.pages import page_template
 
 
 def render_page(content: Content) -> str:
-    script, style, template = (
-        (_FOLDER / f"page.{suffix}").read_text("utf-8") for suffix in ("js", "css", "html")
-    )
     paths = content.layout.svg_paths()
     years = sorted(content.frames)
     legend = zip(content.classes.labels(content.lang), content.classes.colours, strict=True)
     ranks = content.classes.index(content.frame.values)
-    environment = jinja2.Environment(autoescape=True, undefined=jinja2.StrictUndefined)
-    return environment.from_string(template).render(
+    return page_template(Path(__file__).parent)(
+        layout=content.layout,
         content=content,
         words=content.words,
         years=years,
@@ -30,7 +23,6 @@ def render_page(content: Content) -> str:
             (zone, content.name(zone), paths.get(zone), rank)
             for zone, rank in zip(content.names, ranks, strict=True)
         ],
-        border=round(float(np.clip(5 / np.sqrt(len(paths)), 0.05, 0.6)), 2),
         data={
             "zones": [[zone, content.name(zone)] for zone in content.names],
             "colours": content.classes.colours,
@@ -40,9 +32,6 @@ def render_page(content: Content) -> str:
             "signed": content.signed,
             "noData": content.words["no_data"],
         },
-        script=script,
-        style=style,
-        digest=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),
     )
 
 

@@ -1,6 +1,7 @@
 """The fixed words of a map, in English and in French."""
 
 from omphale.data.notice_texts import TEXTS
+from omphale.publish.numbers import in_language
 
 _PHRASES = {
     "no_data": ("No data", "Pas de donnée"),
@@ -41,10 +42,4 @@ _PHRASES = {
 
 
 def phrases(lang: str) -> dict[str, str]:
-    """French keeps its colons and guillemets on the line of their word."""
-    if lang == "en":
-        return {key: english for key, (english, _) in _PHRASES.items()}
-    return {
-        key: french.replace(" :", "\xa0:").replace("« ", "«\xa0").replace(" »", "\xa0»")
-        for key, (_, french) in _PHRASES.items()
-    }
+    return in_language(_PHRASES, lang)
