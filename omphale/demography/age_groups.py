@@ -1,6 +1,7 @@
 """Groups of ages, each known by its first age. The last group is open."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -23,7 +24,7 @@ def labels(firsts: Sequence[int]) -> list[str]:
     >>> labels([0, 1, 20, 65])
     ['0', '1-19', '20-64', '65+']
     """
-    pairs = zip(firsts, firsts[1:], strict=False)
+    pairs = pairwise(firsts)
     closed = [f"{first}-{end - 1}" if end > first + 1 else f"{first}" for first, end in pairs]
     return [*closed, f"{firsts[-1]}+"]
 

@@ -55,7 +55,8 @@ def widened(table: pd.DataFrame) -> pd.DataFrame:
     values = [column for column in table.columns if column not in (*keys, "year")]
     if len(values) > 1:
         long = table.melt([*keys, "year"], values, var_name="variable", value_name="_value")
-        table, values = long.sort_values(keys, kind="stable"), ["_value"]
+        rank = long.groupby(keys, sort=False).ngroup()  # as they came: age 5-9 before 10-14
+        table, values = long.iloc[rank.argsort(kind="stable")], ["_value"]
         keys.append("variable")
     order = pd.MultiIndex.from_frame(table[keys].drop_duplicates())
     wide = table.set_index([*keys, "year"])[values[0]].unstack("year")
