@@ -37,7 +37,7 @@ SURROUNDINGS = 500  # the page of a few zones maps all the others, if there are 
 
 
 class Plan:
-    """The places are those of the first run. Another run is shown where it covers the same ground."""
+    """The places are those of the first run. Others are shown where they cover the same ground."""
 
     def __init__(
         self,

@@ -23,10 +23,10 @@ function showSummary() {
   const list = emptied(byId("key-figures"));
   for (const name of [...new Set(wanted)].filter((each) => indicator(each) && valuesOf(each)).slice(0, 5)) {
     const card = add(list, "div", { "data-indicator": name });
-    add(card, "dt", {}, indicator(name).label);
+    const { label, unit } = indicator(name), isPeriod = AVERAGES.includes(name) || name === "probability_of_decline";
+    add(card, "dt", {}, isPeriod ? label : say("dated", { label, year }));
     add(card, "dd", { class: "value" }, written(name, valueOf(name)));
-    const isPeriod = AVERAGES.includes(name) || name === "probability_of_decline";
-    add(card, "dd", {}, isPeriod ? indicator(name).unit : say("in_year", { value: indicator(name).unit, year }));
+    add(card, "dd", { class: "unit" }, unit);
     if (year > base) {
       add(card, "dd", {}, isPeriod ? say("since", facts) : say("in_year", { value: written(name, valueOf(name, base)), year: base }));
     }

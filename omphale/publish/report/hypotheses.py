@@ -1,4 +1,4 @@
-"""A scenario in plain words. Telling a key uses it up, and those left over are shown as they are."""
+"""A scenario in plain words. Telling a key uses it up; those left over are shown as they are."""
 
 import copy
 import json
@@ -90,7 +90,7 @@ class _Teller:
             yield self.say("period", *period)
         for key in ("level", "by"):
             if name := zones.pop(key, None):
-                yield self.say(key, name)
+                yield self.say(key, "département" if name == "departement" else name)
         if starts := zones.pop("within", None):
             yield self.say("within", ", ".join(map(str, starts)))
         for key in ("without", "only"):

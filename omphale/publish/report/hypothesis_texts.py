@@ -45,7 +45,7 @@ SENTENCES = {
     "constant": ("It stays at its reference level.", "Elle reste à son niveau de référence."),
     "tfr": (
         "The general level moves in straight lines, in children per woman, to {}, and stays there.",
-        "Le niveau général évolue linéairement, en enfants par femme, jusqu’à {}, puis se maintient.",
+        "Le niveau général évolue linéairement, en enfants par femme, jusqu’à {}, et y reste.",
     ),
     "tfr_shape": (
         "The national age pattern is that of the trend “{}”.",
@@ -63,7 +63,8 @@ SENTENCES = {
     # Migration
     "net": (
         "Each zone keeps the net migration rates of its reference period, by sex and age.",
-        "Chaque zone garde les taux de migration nette de sa période de référence, par sexe et âge.",
+        "Chaque zone garde ses taux de migration nette de la période de référence, par sexe et "
+        "par âge.",
     ),
     "pool": (
         "People leave each zone at fixed rates by age, and each zone takes a fixed share of all "
@@ -103,7 +104,7 @@ SENTENCES = {
     ),
     "half_life": (
         "Recent years count more: a year’s weight halves every {} years back.",
-        "Les années récentes comptent plus : le poids d’une année est divisé par deux tous les {} ans.",
+        "Les années récentes comptent plus : le poids double tous les {} ans.",
     ),
     "fade": (
         "Each zone’s gap to the general rates shrinks by {}% a year, at every age.",
@@ -111,7 +112,8 @@ SENTENCES = {
     ),
     "fade_total": (
         "The gap in each zone’s overall rate shrinks by {}% a year; its age pattern is kept.",
-        "L’écart du taux global de chaque zone se réduit de {} % par an ; son profil par âge demeure.",
+        "L’écart du taux global de chaque zone se réduit de {} % par an ; son profil par âge "
+        "est conservé.",
     ),
     "borrow": ("{} takes the rates of {}.", "La zone {} prend les taux de la zone {}."),
     "quotients": (
@@ -160,7 +162,8 @@ SENTENCES = {
     "parent_study": ("That run is in the study “{}”.", "Cette projection est dans l’étude « {} »."),
     "estimates": (
         "Migration is raised or lowered so that zones meet their population estimates.",
-        "Les migrations sont relevées ou abaissées pour que les zones rejoignent leurs estimations.",
+        "Les migrations sont relevées ou abaissées pour que les zones rejoignent leurs "
+        "estimations de population.",
     ),
     "estimates_file": (
         "The estimates are those of “{}”.",

@@ -3,6 +3,7 @@
 import html
 from collections.abc import Sequence
 from dataclasses import dataclass
+from datetime import datetime
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -94,7 +95,8 @@ class Pages:
                 ),
                 "warnings": [n.text(lang) for n in course.notices if n.code != "synthetic"],
                 "made": words["made"].format(
-                    date=course.metadata["made"][:10], program=course.metadata["program"]
+                    date=datetime.fromisoformat(course.metadata["made"]),
+                    program=course.metadata["program"],
                 ),
             }
             for course in content.courses

@@ -61,7 +61,7 @@ function drawSeries(svg, series, x, y) {
     const half = 0.4 * (x(1) - x(0));
     add(svg, "path", { d: line.map(([at, top]) => `M${at - half} ${y(0)}V${top}h${2 * half}V${y(0)}z`).join(""), ...fill });
   } else if (series.kind === "dots" || line.length === 1) {
-    for (const [cx, cy] of line) add(svg, "circle", { cx, cy, r: line.length > 1 ? 2 : 3, ...fill });
+    for (const [cx, cy] of line) add(svg, "circle", { cx, cy, r: line.length > 1 ? Math.min(2, 0.4 * (x(1) - x(0))) : 3, ...fill });
   } else {
     add(svg, "path", { d: pathOf(line), ...stroke(series) });
   }
@@ -70,7 +70,7 @@ function drawSeries(svg, series, x, y) {
 function chart(figure, series, { unit, zero, mark, write, across = "" }) {
   series = series.filter((each) => each.y.some(known));
   legend(figure, series);
-  const { svg, width, height, pointAt } = canvas(figure, (wide) => Math.max(250, 0.56 * wide));
+  const { svg, width, height, pointAt } = canvas(figure, (wide) => (state.printing ? 400 : Math.max(250, 0.56 * wide)));
   if (!series.length) return void add(svg, "text", { x: width / 2, y: height / 2, "text-anchor": "middle" }, words.no_data);
   const all = series.flatMap((each) => [...each.y, ...(each.top ?? [])]).filter(known).concat(zero ? [0] : []);
   const xs = [...new Set(series.flatMap((each) => each.x.filter((_, rank) => known(each.y[rank]))))];
@@ -92,7 +92,7 @@ function chart(figure, series, { unit, zero, mark, write, across = "" }) {
   }
   add(svg, "text", { x: (left + width - 16) / 2, y: height - 3, "text-anchor": "middle" }, across);
   if (xs.includes(mark)) add(svg, "path", { d: `M${x(mark)} 22V${foot}`, stroke: GREY, "stroke-dasharray": "2 3" });
-  for (const kind of ["band", "bars", "dots", undefined]) {
+  for (const kind of ["band", "bars", undefined, "dots"]) {
     for (const each of series) if (each.kind === kind) drawSeries(svg, each, x, y);
   }
   onPointing(svg, (event) => {

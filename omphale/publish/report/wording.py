@@ -128,10 +128,13 @@ _PHRASES = {
         "Read the warnings ({count}) before quoting these figures.",
         "Lisez les avertissements ({count}) avant de citer ces chiffres.",
     ),
-    "made": ("Projected on {date} with {program}.", "Projection faite le {date} avec {program}."),
+    "made": (
+        "Projected on {date:%Y-%m-%d} with {program}.",
+        "Projection faite le {date:%d/%m/%Y} avec {program}.",
+    ),
     "fact_fertility": (
         "{place}: {first} children per woman in {base}, {last} in {year}.",
-        "{place} : {first} enfant(s) par femme en {base}, {last} en {year}.",
+        "{place} : le nombre d’enfants par femme est de {first} en {base} et de {last} en {year}.",
     ),
     "fact_mortality": (
         "{place}: from {base} to {year}, life expectancy goes from {f0} to {f1} years for women, "
