@@ -3,7 +3,7 @@
 from omphale.api.backtesting import Backtesting
 from omphale.api.decomposing import Decomposing, RunDecomposing
 from omphale.api.demo import Demonstrating
-from omphale.api.exporting import Exporting
+from omphale.api.deriving import Deriving
 from omphale.api.importing import Importing
 from omphale.api.mapping import Mapping
 from omphale.api.referencing import Referencing
@@ -12,12 +12,10 @@ from omphale.api.running import Running
 from omphale.api.simulating import Simulating
 from omphale.api.stable import RunStabilising, Stabilising
 from omphale.api.status import Describing
-from omphale.api.uncertainty import Uncertainty
 
 
 class Run(
-    Uncertainty,
-    Exporting,
+    Deriving,
     Mapping,
     RunReporting,
     RunDecomposing,

@@ -73,10 +73,3 @@ def share(given: Share, year: int, zones: Integers) -> Array:
     if isinstance(given, Rates):
         return given.at(year, zones)[:, 0, 0]
     return np.full(len(zones), float(given))
-
-
-def with_size(sums: dict[str, Array]) -> dict[str, Array]:
-    """A need, summed over zones or not, with the mean size of its households."""
-    size = divide(sums["household_population"], sums["households"], np.nan)
-    first = {name: sums[name] for name in ("household_population", "households")}
-    return first | {"household_size": size} | sums

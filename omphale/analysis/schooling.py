@@ -4,12 +4,12 @@ Children start each level in September of the calendar year in which they reach 
 those of that age on 1 January are exactly the year group of the school year under way.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from omphale.demography.conventions import AGES, OMEGA, Mask
-from omphale.hypotheses.rates import Path, Rates
+from omphale.analysis.derived import Weights
+from omphale.demography.conventions import AGES, OMEGA, Array, Integers, Mask
 
 
 @dataclass(frozen=True)
@@ -30,17 +30,12 @@ SCHOOLS = {
     "lycee": Level(15, 17, ("upper secondary school", "lycée")),
 }
 # Higher education has no age group of its own: it is counted from enrolment rates only.
-LEVELS = SCHOOLS | {"superieur": Level(18, OMEGA, ("later studies", "études après 18 ans"))}
+LEVELS = SCHOOLS | {
+    "superieur": Level(18, OMEGA, ("studies at 18 and over", "études à 18 ans ou plus"))
+}
 COMPULSORY = Level(3, 15, ("compulsory schooling", "instruction obligatoire"))
 
 
-def pupils(enrolment: Rates, level: Level) -> Rates:
-    """The rates of one level. Children of compulsory age whom the rates leave out all count."""
-    national = enrolment.national
-    filled = np.where(np.isnan(national.values) & COMPULSORY.ages, 1.0, national.values)
-
-    def only(path: Path) -> Path:
-        return replace(path, values=np.where(level.ages, path.values, 0.0))
-
-    national = only(replace(national, values=filled))
-    return replace(enrolment, own=only(enrolment.own), national=national)
+def enrolled(enrolment: Weights, year: int, zones: Integers) -> Array:
+    """Rates `(zone, sex, age)`. Children of compulsory age whom the rates leave out all count."""
+    return enrolment.at(year, zones) + enrolment.rates.left_out(year, zones) * COMPULSORY.ages

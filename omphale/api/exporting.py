@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from omphale.api import communes
 from omphale.api.run import Tables
 from omphale.api.selection import TOTAL, YearsLike, ZonesLike
 from omphale.data.notices import Notice, notice
 from omphale.errors import InputError, listing, suggestion
 from omphale.files import PathLike
+from omphale.store import imports
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -25,9 +27,11 @@ TABLES = (
     "events",
     "flows",
     "translations",
+    "diagnostics",
     "quantiles",
 )
 STREAMED = ("population", "events", "quotients")
+NAMING = {"indicators": "extra", "quantiles": "indicators"}  # how each takes indicators' names
 PYRAMIDS_AT_ONCE = 5_000
 
 
@@ -43,10 +47,12 @@ class Exporting(Tables):
         lang: str = "en",
         wide: bool = False,
         detail: bool = False,
+        indicators: Sequence[str] = (),
     ) -> None:
         """Write a table as CSV, Parquet or xlsx, by extension; with no `path`, CSV to stdout.
 
-        `wide` puts the years across, and `detail` gives `flows` by sex and age.
+        `wide` puts the years across, and `detail` gives `flows` by sex and age. `indicators`,
+        such as the names of rate sets, are added to `indicators`, or alone make `quantiles`.
         """
         from omphale.publish.tables import widened, write_table
 
@@ -54,8 +60,11 @@ class Exporting(Tables):
             raise InputError(f"There is no table {table!r}. {suggestion(table, TABLES)}")
         if detail and table != "flows":
             raise InputError("--detail is for the table `flows` only. Leave it out.")
+        if indicators and table not in NAMING:
+            raise InputError("--indicator is for `indicators` and `quantiles` only. Leave it out.")
+        named = {NAMING[table]: indicators} if indicators else {}
         with self.connect():
-            parts = self._parts(table, by, zones, years, detail)
+            parts = self._parts(table, by, zones, years, detail, **named)
             metadata = self.metadata(lang) | {"table": table} | ({"zoning": by} if by else {})
             write_table(
                 map(widened, parts) if wide else parts, path, lang, metadata=metadata, sheet=table
@@ -89,10 +98,22 @@ class Exporting(Tables):
                 zone for zone, part in zip(self.zones, shared, strict=True) if part < 1 - 1e-6
             ]:
                 found.append(notice("ungrouped", zoning=by, zones=listing(left)))
+            with self.connect() as connection:
+                links = communes.merged_links(
+                    imports.zoning(connection, by), communes.mergers(connection)
+                )
+                if partial := communes.partial_groups(links, self.zones, imports.zones(connection)):
+                    found.append(notice("partial_groups", zoning=by, groups=listing(partial)))
         return found
 
     def _parts(
-        self, table: str, by: str | None, zones: ZonesLike, years: YearsLike, detail: bool
+        self,
+        table: str,
+        by: str | None,
+        zones: ZonesLike,
+        years: YearsLike,
+        detail: bool,
+        **named: Sequence[str],
     ) -> Iterator[pd.DataFrame]:
         """The large tables come in blocks of zones, so that memory does not grow with them."""
         if table in STREAMED:
@@ -107,4 +128,4 @@ class Exporting(Tables):
                 for key, value in (("zones", zones), ("years", years))
                 if value is not None
             }
-            yield getattr(self, table)(by=by, **some)
+            yield getattr(self, table)(by=by, **some, **named)

@@ -5,7 +5,7 @@ from typing import Any
 
 import click
 
-from omphale.cli.common import by_option, lang_option, open_run, output_option, say
+from omphale.cli.common import by_option, lang_option, open_run, output_option, say, warn
 
 
 @click.command("export")
@@ -19,6 +19,9 @@ from omphale.cli.common import by_option, lang_option, open_run, output_option, 
 )
 @click.option("--wide", is_flag=True, help="Put the years across.")
 @click.option("--detail", is_flag=True, help="Give flows by sex and age.")
+@click.option(
+    "--indicator", "indicators", multiple=True, metavar="NAME", help="Add a rate set (repeatable)."
+)
 @lang_option
 def command(
     run: str,
@@ -31,11 +34,11 @@ def command(
 ) -> None:
     """Write a table of a run.
 
-    TABLE is population, components, indicators, quotients, events, flows, translations or
-    quantiles. `--lang fr` writes the CSV that French Excel opens.
+    TABLE is population, components, indicators, quotients, events, flows, translations,
+    diagnostics or quantiles. `--lang fr` writes the CSV that French Excel opens.
     """
-    open_run(run, by).export(
-        table, output, by=by, zones=zones or None, years=years or None, **options
-    )
+    found = open_run(run, by)
+    warn(*found.indicator_notices(options["indicators"]))
+    found.export(table, output, by=by, zones=zones or None, years=years or None, **options)
     if output:
         say(f"Wrote {output}.")

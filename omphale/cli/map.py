@@ -36,11 +36,12 @@ def command(run: str, indicator: str, output: Path, versus: str | None, **option
     """Map an indicator of a run.
 
     INDICATOR is population, growth, natural_growth, migratory_growth, share_65_plus, tfr,
-    life_expectancy_f, or any other column of `omphale export RUN indicators`.
+    life_expectancy_f, a rate set, or any other column of `omphale export RUN indicators`.
     """
     mapped = open_run(run, options["by"])
     other = None if versus is None else mapped.study.get_run(versus)
     if other:
         warn(*(said for said in other.cautions() if said not in mapped.cautions()))
+    warn(*mapped.indicator_notices([indicator]))
     warn(*mapped.map(indicator, output, versus=other, **options).notices)
     say(f"Wrote {output}.")

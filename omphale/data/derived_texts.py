@@ -24,7 +24,7 @@ DERIVED_TEXTS: dict[str, tuple[str, str]] = {
     ),
     "unused_zone_rates": (
         "The rates {name!r} are by zone, but for none of these zones: they have {zones}.",
-        "Les taux « {name} » sont par zone, mais pour aucune de celles-ci : ils portent sur {zones}.",
+        "Les taux « {name} » sont par zone, mais pour d’autres zones : {zones}.",
     ),
     "undated_rates": (
         "The rates of {name!r} that have no year are taken as those of the base, {year}.",
@@ -69,7 +69,7 @@ DERIVED_TEXTS: dict[str, tuple[str, str]] = {
     ),
     "compulsory_ages": (
         "By level, these ages count in full all the same, since schooling is compulsory: {ages}.",
-        "Par niveau, ces âges comptent pourtant en entier, l’instruction étant obligatoire : {ages}.",
+        "Par niveau, ces âges d’instruction obligatoire comptent pourtant en entier : {ages}.",
     ),
     # Housing plans
     "plan_unanchored": (

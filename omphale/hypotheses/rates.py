@@ -1,5 +1,6 @@
 """Rates by sex and age over time: held, interpolated, or following a national trend."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -16,7 +17,7 @@ Units = Integers | slice
 class Path:
     """Values `(unit, sex, age)`, joined by straight lines between the years given for each cell.
 
-    Outside those years a cell is held, or keeps its ratio to the `trend`. NaN is a cell never given.
+    Outside those years a cell is held, or keeps its ratio to the `trend`. NaN was never given.
 
     >>> path = Path.through([2020, 2030], np.array([0.2, 0.4]).reshape(2, 1, 1, 1))
     >>> [path.at(year).item() for year in (2000, 2020, 2050)], round(path.at(2025).item(), 9)
@@ -47,7 +48,7 @@ class Path:
 
     @classmethod
     def of(cls, rows: Rows, units: int) -> "Path":
-        """From rates by unit, year, sex and age group. Of two rows for a cell, the later one wins."""
+        """From rates by unit, year, sex and age group. Of two rows for a cell, the later wins."""
         rows = rows.take(rows.age <= OMEGA)
         years = np.unique(rows.year) if len(rows) else np.zeros(1, dtype=int)
         values = np.full((len(years), units, 2, AGES), np.nan)
@@ -106,16 +107,21 @@ class Rates:
     hold: int | None = None  # the year whose rates go on for ever
 
     def at(self, year: int, zones: Integers) -> Array:
-        """`(zone, sex, age)`, for sorted zones. NaN for a zone that has no rate at all."""
+        """`(zone, sex, age)`, for sorted zones."""
+        return self._linked(year, zones, np.nan_to_num)
+
+    def left_out(self, year: int, zones: Integers) -> Array:
+        """The share of each cell's people who have no rate."""
+        return self._linked(year, zones, lambda rates: np.isnan(rates).astype(float))
+
+    def _linked(self, year: int, zones: Integers, read: Callable[[Array], Array]) -> Array:
         kept = np.isin(self.links.zone, zones)
         units, place = np.unique(self.links.unit[kept], return_inverse=True)
-        rates = self.of_units(year, units)
-        known = ~np.isnan(rates).all(axis=(1, 2), keepdims=True)
-        rates = np.where(known, np.nan_to_num(rates), np.nan)[place]
-        if len(rates) == len(zones):
-            return rates
+        values = read(self.of_units(year, units))[place]
+        if len(values) == len(zones):
+            return values
         starts = np.searchsorted(self.links.zone[kept], zones)
-        return np.add.reduceat(rates * self.links.share[kept], starts)
+        return np.add.reduceat(values * self.links.share[kept], starts)
 
     def of_units(self, year: int, units: Units) -> Array:
         """With NaN in the cells that are left out."""

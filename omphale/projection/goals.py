@@ -1,6 +1,7 @@
 """Finding the extra migration that lands zones on their goals: estimates, or a housing plan."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from omphale.projection.year import Goal, Plan, Projected, Push, project_year
 CLOSE_ENOUGH = 1e-4  # persons
 PROMISED = 0.5
 ROUNDS = 80
+FEW_ZONES = 150  # a group of fewer, under its own control, is quicker with the plain step
 
 
 class Course:
@@ -22,10 +24,11 @@ class Course:
         self.translation = np.zeros(shape)  # B, by goal and zone
         self.since = np.zeros(shape, dtype=int)  # the first year that B applies to
         self.last = np.full(shape[1], plan.base)  # the year of each zone's last goal
+        self.estimated = self.last.copy()  # and of its last estimate
         for index, goal in enumerate(self.goals):
             aimed = ~np.isnan(goal.value)
             self.since[index] = np.where(aimed, self.last, goal.year)
-            self.last[aimed] = goal.year
+            self.last[aimed] = self.estimated[aimed & goal.outranks] = goal.year
         self.span = np.array([goal.year for goal in self.goals], dtype=int)[:, None] - self.since
         # The first year in which every zone is on its way to a goal: a control is no anchor after.
         self.adrift = plan.base if (self.last > plan.base).all() else None
@@ -42,7 +45,16 @@ class Course:
 
     def _year(self, year: int, population: Array) -> Projected:
         anchored = self.adrift is None or year <= self.adrift
-        return project_year(self.plan, year, population, self._push(year), anchored)
+        return self._project(year, population, self._push(year), anchored)
+
+    @cached_property
+    def _project(self) -> Callable[[int, Array, Push | None, bool], Projected]:
+        plan = self.plan
+        if not plan.large or (plan.control and len(plan.zones) < FEW_ZONES):
+            return partial(project_year, plan)
+        from omphale.projection.banded import Banded
+
+        return Banded(plan)
 
     def _push(self, year: int) -> Push | None:
         if not self.goals:
@@ -57,7 +69,7 @@ class Course:
         if self.plan.keep:
             span = self.span * estimates
             mean = divide((self.translation * span).sum(axis=0), span.sum(axis=0))
-            kept = mean * (year >= self.last)
+            kept = mean * (year >= self.estimated)
         outranks = bool((active & estimates).any(axis=0).all())
         return Push(translations, active.any(axis=0), outranks, kept)
 

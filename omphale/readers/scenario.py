@@ -22,6 +22,9 @@ PATHS = (
     ("migration", "quotients"),
     ("calibration", "estimates"),
     ("calibration", "parent", "study"),
+    ("housing", "homes"),
+    ("housing", "totals"),
+    ("housing", "stock"),
 )
 
 
