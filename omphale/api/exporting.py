@@ -27,7 +27,7 @@ TABLES = (
     "events",
     "flows",
     "translations",
-    "diagnostics",
+    "sources",
     "quantiles",
 )
 STREAMED = ("population", "events", "quotients")

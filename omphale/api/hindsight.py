@@ -55,7 +55,9 @@ def _blind(loaded: Loaded, base: int, horizon: int, notices: list[Notice]) -> Lo
     if calibration.estimates:
         calibration = changed(calibration, estimates=False, keep=False)
         notices.append(notice("hindsight_key", key="calibration.estimates"))
-    scenario = changed(scenario, migration=migration, calibration=calibration)
+    if scenario.housing:
+        notices.append(notice("hindsight_key", key="[housing]"))
+    scenario = changed(scenario, migration=migration, calibration=calibration, housing=None)
     return replace(loaded, scenario=scenario)
 
 
@@ -90,7 +92,7 @@ def _parent(
     notices += [each for each in prepared.plan.notices if each.code == "later_flows"]
     years = [
         [
-            zone.sum(cells[None, zone.rows])[0, 0]
+            zone.sum(cells[None, zone.rows])[0].sum(axis=0)
             for cells in (year.population, year.step.births, year.step.deaths, year.step.migration)
         ]
         for year in Projection(prepared.plan)

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, Self
 
 from omphale import limits
 from omphale.api.base import StudyBase, file_digest
+from omphale.api.communes import MERGERS
 from omphale.api.running import check_name
 from omphale.api.selection import TOTAL
 from omphale.errors import InputError, StudyError, listing, suggestion
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
 
 FOLDERS = ("zones", "reference", "outputs")
 OWN_LEVEL = "zone"  # of codes that belong to no official list
+WAITING = "The study has no pyramids yet for some of these zones"
 
 
 @dataclass(frozen=True)
@@ -149,6 +151,8 @@ def _store(connection: Connection, found: Sequence[tuple[Any, Reading]]) -> list
     imported = []
     for (source, reading), label, said in zip(found, labels, notices, strict=True):
         contents = [_summary(table) for table in reading.tables]
+        for again in [line for line in said if line.startswith(WAITING)][1:]:
+            said.remove(again)
         for name, trend in reading.trends.items():
             if check_name(name) in (CONSTANT, ZERO):
                 raise InputError(f"{label}: the trend {name!r} is built in. Choose another --name.")
@@ -226,14 +230,13 @@ def _unknown(
     groups = imports.groups(connection) if zones and table.level != "commune" else set()
     if not (unknown := [zone for zone in zones if zone not in groups]):
         return []
-    if table.level == OWN_LEVEL and with_pyramids:
+    if table.level == OWN_LEVEL and with_pyramids and table.name != MERGERS:
         raise InputError(
             f"{label}: the study has no zone {listing(map(repr, unknown))}. "
             f"{suggestion(unknown[0], with_pyramids)}\n"
             "Correct the code, or import its pyramids first."
         )
-    name = f"{table.kind} {table.name!r}" if table.name else table.kind
-    return [f"The study has no pyramids yet for some zones of the {name}: {listing(unknown)}."]
+    return [] if table.name == MERGERS else [f"{WAITING}: {listing(unknown)}."]
 
 
 def _codes(table: Table) -> list[str]:

@@ -10,10 +10,12 @@ import numpy as np
 from duckdb import DuckDBPyConnection as Connection
 
 from omphale import limits
+from omphale.api.communes import MERGERS
 from omphale.api.territory import Territory, find_territory
+from omphale.data.notices import Notice, notice
 from omphale.demography.conventions import Array
 from omphale.demography.national import National
-from omphale.errors import ScenarioError
+from omphale.errors import ScenarioError, listing
 from omphale.projection.scenario import Scenario
 from omphale.projection.trends import table_of
 from omphale.quotients.observations import Observations, Rows, single_ages
@@ -22,6 +24,8 @@ from omphale.store import digests, imports, observed, references, trends
 from omphale.version import __version__
 
 COMPONENTS = ("fertility", "mortality", "migration")
+EVENTS = ("births", "deaths")
+MAY_LACK = 0.05  # of a group's people: its events are then still better than any stand-in
 
 
 class Nationals(Mapping[str, National]):
@@ -91,13 +95,18 @@ class Inputs:
         members, grouping = territory.members, territory.grouping
         if grouping is None:
             return observed.rows(self.connection, what, members, first, last, frame)
-        if frame is not None and set(frame["zone"]) <= set(grouping.codes):
+        counts = what in (*EVENTS, "estimates", "homes")
+        named = frame is not None and set(frame["zone"]) <= set(grouping.codes)
+        if named or not (counts or territory.zoning):
             return observed.rows(self.connection, what, grouping.codes, first, last, frame)
-        own = observed.rows(self.connection, what, self._own_codes(territory), first, last, frame)
-        if what not in ("births", "deaths", "estimates", "homes"):
+        own = observed.rows(self.connection, what, self.own_codes(territory), first, last, frame)
+        if not counts:
             return own
         summed = observed.rows(self.connection, what, members, first, last, frame)
-        summed = summed.summed(grouping, len(members))
+        if len(summed) and what in EVENTS and territory.departements:
+            summed = summed.summed(grouping, self._people(territory), MAY_LACK)
+        else:
+            summed = summed.summed(grouping, np.ones(len(members)))
         keys = [rows.zone * 10**4 + rows.year for rows in (summed, own)]
         return Rows.joined([own, summed.take(~np.isin(keys[0], keys[1]))])
 
@@ -127,6 +136,7 @@ class Inputs:
         kinds = ("population", "births", "deaths", "indicators", "quotients")
         used = [
             *self.keys(territory, *kinds),
+            *(["indicators:departement"] if territory.departements else []),
             "trend:central",
             f"trend:{table.name if table else 'central'}",
         ]
@@ -136,6 +146,7 @@ class Inputs:
             inputs,
             territory.members,
             territory.zoning,
+            territory.codes,
             territory.years,
             territory.base,
             repr(method),
@@ -151,27 +162,66 @@ class Inputs:
 
     def keys(self, territory: Territory, *kinds: str) -> list[str]:
         """The keys of the digests of those tables, for those zones."""
-        levels = [territory.level, ""] if territory.zoning else [territory.level]
+        levels = [territory.level, ""] if territory.grouping else [territory.level]
         zoning = [f"zoning:{territory.zoning}"] if territory.zoning else []
+        if territory.departements or f"zoning:{MERGERS}" in self.digests:
+            zoning.append(f"zoning:{MERGERS}")
         return [f"{kind}:{level}" for kind in kinds for level in levels] + zoning
 
     def hashes(self, *keys: str) -> dict[str, str]:
         return {key: self.digests.get(key, "") for key in keys}
 
-    def _own_codes(self, territory: Territory) -> list[str]:
-        """The code of each group's own rows, or "" if that code is a zone's of another kind.
+    def own_codes(self, territory: Territory) -> list[str]:
+        """The code of each group's own rows, or "" if those are not of the same people.
 
-        Region 11 is not département 11, and a living area has the code of its main commune.
+        Region 11 is not département 11, and a living area has the code of its main commune. The
+        births of a whole EPCI are not those of its part in one département.
         """
+        if not territory.zoning:
+            return [""] * len(territory.codes)
         if territory.zoning == "region":
-            return [f"R{code}" for code in territory.codes]
-        taken = imports.codes_of_other_levels(self.connection, territory.zoning or "")
+            return ["" if code in territory.partial else f"R{code}" for code in territory.codes]
+        taken = imports.codes_of_other_levels(self.connection, territory.zoning) | territory.partial
         return ["" if code in taken else code for code in territory.codes]
+
+    def _people(self, territory: Territory) -> Array:
+        """Each member's population at the end of the reference period."""
+        totals = observed.totals(self.connection, territory.members)
+        return totals.of_year(territory.period[1]).by_zone(len(territory.members))
+
+    def _lacking_events(self, territory: Territory) -> Iterator[Notice]:
+        """Insee gives past events on today's boundaries, so a commune that has merged has none."""
+        members, grouping, (first, last) = territory.members, territory.grouping, territory.period
+        for what in EVENTS:
+            rows = observed.rows(self.connection, what, members, first, last - 1)
+            lacking = np.zeros(len(members), dtype=bool)
+            for year in np.unique(rows.year).tolist():
+                has = rows.of_year(year).has(len(members))
+                lacking |= ~(grouping.covered(has) if grouping else has)
+            if lacking.any() and (lacking := lacking & (self._people(territory) > 0)).any():
+                zones = listing(members[row] for row in np.flatnonzero(lacking))
+                yield notice(f"lacking_{what}", zones=zones, share=MAY_LACK)
+
+    def _departements_mortality(self, territory: Territory, observations: Observations) -> Rows:
+        """For the zones with no mortality data, their département's life expectancy."""
+        own = (observations.deaths, observations.life_expectancy, observations.given("mortality"))
+        without = np.flatnonzero(~Rows.joined(own).has(len(territory.codes)))
+        known, (first, last) = imports.zones(self.connection), territory.period
+        codes = [territory.departements[row] for row in without]
+        codes = [code if known.get(code, ("", ""))[1] == "departement" else "" for code in codes]
+        rows = observed.rows(self.connection, "life_expectancy", codes, first, last - 1)
+        return replace(rows, zone=without[rows.zone])
 
     def _derive(
         self, territory: Territory, table: National | None, method: Method, label: str
     ) -> Reference:
         observations = self.observations(territory, table)
+        if territory.departements:
+            observations = replace(
+                observations,
+                borrowed_expectancy=self._departements_mortality(territory, observations),
+                notices=tuple(self._lacking_events(territory)),
+            )
         reference = derive(observations, table, method)
         given = observations.given("migration").has(len(territory.codes))
         if not reference.migration_years.any() and not given.all():

@@ -5,18 +5,23 @@ from collections.abc import Sequence
 import numpy as np
 
 from omphale.api.base import StudyBase
+from omphale.api.communes import departement_of
 from omphale.api.results import Results
-from omphale.api.selection import find_zone, select_among
-from omphale.demography.conventions import Array, Integers
+from omphale.api.selection import Selection, find_zone, select_among
+from omphale.api.territory import Territory
+from omphale.data.notices import Notice, notice
+from omphale.demography.conventions import Array, Integers, divide
 from omphale.demography.national import Series
 from omphale.errors import ScenarioError, listing
 from omphale.projection.controls import Counted
 from omphale.readers.scenario import Loaded
 from omphale.store import digests
 
+AGE_GAP_SAID = 0.005
+
 
 def parent_control(
-    study: StudyBase, loaded: Loaded, base: int, zones: Sequence[str]
+    study: StudyBase, loaded: Loaded, territory: Territory, zones: Sequence[str]
 ) -> tuple[Counted, dict[str, tuple[Integers, Counted]], dict[str, str]]:
     """The control of all the `zones`; under `parent.each`, each group's rows and control too.
 
@@ -24,6 +29,7 @@ def parent_control(
     """
     keys, horizon = loaded.scenario.calibration.parent, loaded.scenario.horizon
     assert keys
+    base = territory.base
     other = type(study)(keys.study) if keys.study else study
     here, where = other.path == study.path, f"{loaded.label}: calibration.parent"
     if here and keys.run == loaded.name:
@@ -41,6 +47,8 @@ def parent_control(
     run.require_single_ages("A calibration on a parent")
     groups = _groups(study, keys.each, zones, where) if keys.each else {}
     selection = run.select(keys.by, list(groups) or keys.zone)
+    if territory.departements and run.record.details.get("level") == "departement":
+        _check_inside(territory, zones, run, selection, where)
     with run.connect():
         population, births, deaths, migration = (
             run.cells(name, selection, years)
@@ -64,6 +72,37 @@ def parent_control(
         with study.connect() as connection:
             used[f"zoning:{keys.each}"] = digests.current(connection)[f"zoning:{keys.each}"]
     return _control(base, [cells.sum(axis=1) for cells in counts]), each, used
+
+
+def _check_inside(
+    territory: Territory, zones: Sequence[str], run: Results, selection: Selection, where: str
+) -> None:
+    """Communes lie in their parent. A wrong département of the right size would pass any total."""
+    if run.record.details.get("zoning"):
+        return
+    codes, grouping = list(run.zones), territory.grouping
+    inside = {codes[row] for row in selection.rows}
+    found = np.array([departement_of(zone) in inside for zone in territory.members])
+    if grouping:
+        found = grouping.covered(found)
+        counted = grouping.zone[np.isin(grouping.codes, zones)[grouping.group]]
+        found |= ~np.isin(np.arange(len(found)), counted)
+    else:
+        found |= ~np.isin(territory.members, zones)
+    if not found.all():
+        outside = {departement_of(territory.members[row]) for row in np.flatnonzero(~found)}
+        raise ScenarioError(
+            f"{where}: the parent is {listing(sorted(inside))}, but some of the communes are in "
+            f"{listing(sorted(outside))}.\nKeep the parent's own with zones.within, or list every "
+            "département in calibration.parent.zone."
+        )
+
+
+def age_gap(parent: Counted, population: Array, base: int) -> list[Notice]:
+    """How far the first year's adjustment reshapes the zones, whatever it adds to their total."""
+    ours, theirs = population.sum(axis=0), parent.population.at(base)
+    share = float(np.abs(divide(ours, ours.sum()) - divide(theirs, theirs.sum())).sum() / 2)
+    return [notice("parent_ages", year=base, share=share)] if share > AGE_GAP_SAID else []
 
 
 def _control(base: int, counts: Sequence[Array]) -> Counted:

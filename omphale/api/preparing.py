@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,8 +11,9 @@ from msgspec.structs import replace as changed
 
 from omphale import limits
 from omphale.api.base import StudyBase, file_digest
+from omphale.api.housing import lead
 from omphale.api.inputs import COMPONENTS, Inputs, narrowed
-from omphale.api.parent import parent_control
+from omphale.api.parent import age_gap, parent_control
 from omphale.api.selection import find_zone
 from omphale.api.territory import Territory, check_horizon
 from omphale.data.notices import Notice, notice
@@ -50,6 +51,7 @@ class Prepared:
     reference_inputs: dict[str, str]
     inputs: dict[str, str]
     parts: Sequence[Part] = ()  # if each group of zones has its own parent, they run, not `plan`
+    details: dict[str, object] = field(default_factory=dict)  # for the run's record
 
 
 def prepare(
@@ -84,7 +86,7 @@ class _Gathering:
         keys, parents = scenario.calibration.parent, dict[str, tuple[Integers, Counted]]()
         if keys and parent is None:
             zones = list(self.names)
-            parent, parents, used = parent_control(self.study, self.loaded, territory.base, zones)
+            parent, parents, used = parent_control(self.study, self.loaded, territory, zones)
             self.used |= used
         elif keys and keys.each:
             raise ScenarioError(
@@ -96,6 +98,8 @@ class _Gathering:
         key, reference, reference_inputs = inputs.reference(scenario, self.label)
         population = inputs.pyramids(territory, territory.base, self.table)
         whole = len(self.kept) == len(territory.codes)
+        if parent:
+            self.notices += age_gap(parent, population[self.kept], territory.base)
         given = Ingredients(
             territory.base,
             population if whole else population[self.kept],
@@ -109,6 +113,15 @@ class _Gathering:
             tuple(self.notices),
         )
         plan, applied = make_plan(scenario, given, self.label, self.loaded.stated)
+
+        def split(plan: Plan) -> list[Part]:
+            if not parents:
+                return [Part(plan, np.arange(len(plan.zones)))]
+            return under_parents(plan, edited_reference(scenario, given), parents, self.label)
+
+        details: dict[str, object] = {}
+        if scenario.housing:
+            plan, details = lead(self, scenario.housing, plan, split)
         applied = changed(
             applied,
             base=territory.base,
@@ -127,9 +140,8 @@ class _Gathering:
             reference,
             reference_inputs,
             used,
-            under_parents(plan, edited_reference(scenario, given), parents, self.label)
-            if parents
-            else (),
+            split(plan) if parents else (),
+            details,
         )
 
     def _locate(self, zone: Code, key: str) -> int:
@@ -200,10 +212,14 @@ class _Gathering:
             self.used |= self.inputs.hashes(*self.inputs.keys(self.territory, "estimates"))
         rows = self.rows("estimates", limits.FIRST_YEAR, limits.LAST_YEAR, frame)
         inside = (first <= rows.year) & (rows.year <= last)
+        incomplete = self._incomplete(rows.take(inside), first, last, frame)
+        said = [notice("incomplete_estimates", groups=listing(incomplete))] if incomplete else []
+        self.notices += said
         if not inside.any():
             raise ScenarioError(
                 f"{self.label}: {key} finds no estimate for these zones from {first} to {last}.\n"
                 "Import some (`omphale import FILE --as estimates`), or choose an earlier base."
+                + "".join(f" {each}" for each in said)
             )
         unused = [str(year) for year in np.unique(rows.year[~inside])]
         if frame is not None:
@@ -215,6 +231,24 @@ class _Gathering:
             some, size = rows.of_year(year), len(self.names)
             goals.append(Goal(year, np.where(some.has(size), some.by_zone(size), np.nan)))
         return tuple(goals)
+
+    def _incomplete(
+        self, used: Rows, first: int, last: int, frame: pd.DataFrame | None
+    ) -> list[str]:
+        """The groups that have estimates in a year, for some zones or for more, and no target."""
+        territory, connection = self.territory, self.inputs.connection
+        if not (grouping := territory.grouping):
+            return []
+        rows = observed.rows(connection, "estimates", territory.members, first, last, frame)
+        which, links = grouping.links_of(rows.zone)
+        offered = set(
+            zip(np.array(grouping.codes)[grouping.group[links]], rows.year[which], strict=True)
+        )
+        partial = sorted(territory.partial)
+        rows = observed.rows(connection, "estimates", partial, first, last, frame)
+        offered |= set(zip(np.array(partial)[rows.zone], rows.year, strict=True))
+        offered -= set(zip(np.array(list(self.names))[used.zone], used.year, strict=True))
+        return sorted({str(code) for code, _ in offered if code in self.names})
 
     def _flows(self) -> FlowCounts:
         """The mean year of the period's flows; failing that, the nearest year's."""

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from omphale.api import frames
+from omphale.api.referencing import ReferenceQuotients
 from omphale.api.results import Results
 from omphale.api.selection import Selection, YearsLike, ZonesLike, choose_years
 from omphale.demography.conventions import SEXES, WOMEN, Array
@@ -148,6 +149,19 @@ class Tables(Results):
             reference = references.load(connection, self.record.reference)
         rows = {zone: row for row, zone in enumerate(reference.zones)}
         return reference.take(np.array([rows[zone] for zone in self.zones if zone in rows]))
+
+    def sources(
+        self, by: str | None = None, zones: ZonesLike = None, years: YearsLike = None
+    ) -> pd.DataFrame:
+        """By zone: the level and source of its reference quotients, and its own data's weights."""
+        reference = self.reference()
+        if reference is None:
+            raise InputError(f"The run {self.name!r} has no reference quotients to describe.")
+        if by or years is not None:
+            raise InputError("Sources are by zone, for one period: leave out --by and --year.")
+        before_birthday = self.extras("hypotheses/").get("before_birthday")
+        frame = ReferenceQuotients(reference, self.zones, (), before_birthday).diagnostics()
+        return frame[frame["zone"].isin(self.select(None, zones).codes)].reset_index(drop=True)
 
     def members(self) -> list[tuple[str, str, float]]:
         """For each zone, the study's zones that it is made of: rows of zone, member and weight."""

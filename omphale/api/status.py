@@ -39,6 +39,8 @@ class Describing(StudyBase):
                 have = observed.pyramid_years(connection, level)
                 spans.append(years := set().union(*have.values()))
                 holds[f"pyramids ({level})"] = _extent(len(have), min(years), max(years))
+                if len(years) <= max(years) - min(years):  # censuses, with no years between
+                    holds[f"pyramids ({level})"] = f"{_extent(len(have))}, {listing(sorted(years))}"
             for kind in TABLES:
                 if kind in NAMED:
                     text = listing(imports.set_names(connection, kind), 20)
@@ -78,7 +80,7 @@ class Describing(StudyBase):
         return Status(holds, lacks, described, command)
 
 
-def _extent(zones: int, first: int | None, last: int | None) -> str:
+def _extent(zones: int, first: int | None = None, last: int | None = None) -> str:
     parts = [f"{zones:,} zone{'s' * (zones > 1)}"] if zones else []
     if first is not None:
         parts.append(str(first) if first == last else f"{first}-{last}")

@@ -1,12 +1,14 @@
 """Which zones a scenario projects, from which base and over which reference period."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from duckdb import DuckDBPyConnection as Connection
 
 from omphale import limits
+from omphale.api import communes
+from omphale.api.communes import Link
 from omphale.api.selection import find_zone
 from omphale.data.notices import Notice, notice
 from omphale.demography.conventions import Integers
@@ -16,19 +18,23 @@ from omphale.projection.scenario import Scenario
 from omphale.store import database, imports, observed, runs
 
 SPAN = 5  # years in a reference period
+REST = "rest"  # the code of what a zoning leaves of a parent
+Have = dict[str, set[int]]  # the years with pyramids, by zone
 
 
 @dataclass(frozen=True)
 class Territory:
     level: str
-    members: tuple[str, ...]  # the study's zones that count
+    members: tuple[str, ...]  # the study's zones that count, with every code of a merged one
     names: Mapping[str, str]  # of the zones to project: the members, or their groups
-    grouping: Grouping | None
+    grouping: Grouping | None  # by a zoning, by mergers, or both
     zoning: str | None
     base: int
     years: tuple[int, ...]  # those with pyramids, from R1 to R2
     parents: Integers | None
     notices: tuple[Notice, ...]
+    partial: frozenset[str] = frozenset()  # the groups that count only some of their zones
+    departements: tuple[str, ...] = ()  # of each zone to project, if they are made of communes
 
     @property
     def codes(self) -> tuple[str, ...]:
@@ -40,48 +46,95 @@ class Territory:
 
 
 def find_territory(connection: Connection, scenario: Scenario, label: str) -> Territory:
-    keys, known = scenario.zones, imports.zones(connection)
-    links = _zoning(connection, keys.by, label)
+    by, known, merged = scenario.zones.by, imports.zones(connection), communes.mergers(connection)
+    links = _zoning(connection, by, label)
     level, notices = choose_level(
         connection, scenario, {known[z][1] for z, *_ in links if z in known}, label
     )
-    have = _narrowed(observed.pyramid_years(connection, level), scenario, known, label)
-    if keys.by:
-        shares = dict.fromkeys(have, 0.0)
-        for zone, _, weight, _ in links:
-            if zone in shares:
-                shares[zone] += weight
-        if not any(shares.values()):
-            raise ScenarioError(
-                f"{label}: no zone of the zoning {keys.by!r} is among the level {level!r} as "
-                "chosen. Import the pyramids of its zones, or check zones.level and zones.within."
-            )
-        if left := [zone for zone, share in shares.items() if share < 1 - 1e-6]:
-            notices.append(notice("ungrouped", zoning=keys.by, zones=listing(left)))
-        have = {zone: years for zone, years in have.items() if shares[zone]}
-
+    have = communes.merged_years(observed.pyramid_years(connection, level), merged)
+    have = _narrowed(have, scenario, known, label)
+    links = communes.merged_links(links, merged)
+    if by:
+        have, links = _zoned(have, links, scenario, label, notices)
     base, years = _years(scenario, set().union(*have.values()), label, notices)
-    members = _present(have, years, base, label, notices)
-    names, grouping = {zone: known[zone][0] for zone in members}, None
-    if keys.by:
-        grouping = Grouping.of(members, (link[:3] for link in links))
-        named = {group: name for _, group, _, name in links if name}
-        partial = sorted(
-            {group for zone, group, *_ in links if zone not in names} & set(grouping.codes)
+    names = {z: known.get(z, ("", ""))[0] for z in _present(have, years, base, label, notices)}
+    new_codes = {zone: zone for zone in names} | {o: n for o, n in merged.items() if n in names}
+    members, grouping, partial = tuple(sorted(new_codes)), None, []
+    if old := [zone for zone in members if zone not in names]:
+        notices.append(notice("merged", zones=listing(old)))
+    if by or old:
+        links = links or [(zone, zone, 1.0, name) for zone, name in names.items()]
+        if partial := communes.partial_groups(links, names, known):
+            notices.append(notice("partial_groups", zoning=by, groups=listing(partial)))
+        grouping, names = _grouped(members, new_codes, links, set(partial))
+    departements, parents = tuple[str, ...](), None
+    if level in communes.LOCAL_LEVELS:
+        departements = communes.main_departements(members, grouping)
+        if not scenario.calibration.parent or scenario.calibration.parent.each:
+            parents = np.unique(departements, return_inverse=True)[1]
+    chosen = (level, members, names, grouping, by, base, years, parents)
+    return Territory(*chosen, tuple(notices), frozenset(partial), departements)
+
+
+def _zoned(
+    have: Have, links: list[Link], scenario: Scenario, label: str, notices: list[Notice]
+) -> tuple[Have, list[Link]]:
+    """The zones that are in a group. Under a parent, the others make one more."""
+    by, shares = scenario.zones.by, dict.fromkeys(have, 0.0)
+    for zone, _, weight, _ in links:
+        if zone in shares:
+            shares[zone] += weight
+    if not any(shares.values()):
+        raise ScenarioError(
+            f"{label}: no zone of the zoning {by!r} is among those chosen, {listing(have)}.\n"
+            "Import the pyramids of its zones, or check zones.level and zones.within."
         )
-        if partial:
-            notices.append(notice("partial_groups", zoning=keys.by, groups=listing(partial)))
-        names = {group: named.get(group, "") for group in grouping.codes}
-    parents = None
-    parent = scenario.calibration.parent
-    if level == "commune" and (not parent or parent.each):
-        parents = _departements(members, grouping)
-    return Territory(level, members, names, grouping, keys.by, base, years, parents, tuple(notices))
+    left = [zone for zone, share in shares.items() if share < 1 - 1e-6]
+    if left and scenario.calibration.parent:
+        code, taken = REST, {link[1] for link in links}
+        while code in taken:
+            code += "_"
+        notices.append(notice("rest", zoning=by, code=code, zones=listing(left)))
+        return have, links + [(zone, code, 1 - shares[zone], "") for zone in left]
+    kept = {zone: years for zone, years in have.items() if shares[zone]}
+    base, years = _years(scenario, set().union(*kept.values()), label, [])
+    around = set(map(communes.departement_of, kept))
+    ended = [
+        zone
+        for zone in left
+        if base not in have[zone]
+        and not have[zone].isdisjoint(years)
+        and communes.departement_of(zone) in around
+    ]
+    if ended and len(left) < len(kept):  # a zoning of nearly everything has their people later
+        raise ScenarioError(
+            f"{label}: {listing(ended)} had pyramids before {base}, and the zoning {by!r} lacks "
+            f"them: their people would seem to migrate into a group.\n{communes.MERGERS_REMEDY} "
+            "Else leave them out with zones.without."
+        )
+    if ended:
+        notices.append(notice("vanished", base=base, zones=listing(ended)))
+    if left:
+        notices.append(notice("ungrouped", zoning=by, zones=listing(left)))
+    return kept, links
 
 
-def _zoning(
-    connection: Connection, name: str | None, label: str
-) -> list[tuple[str, str, float, str]]:
+def _grouped(
+    members: tuple[str, ...], new_codes: Mapping[str, str], links: list[Link], partial: set[str]
+) -> tuple[Grouping, dict[str, str]]:
+    """The groups, in which old codes follow their new one, and their names."""
+    of: dict[str, list[tuple[str, float]]] = {}
+    for zone, group, weight, _ in links:
+        of.setdefault(zone, []).append((group, weight))
+    grouping = Grouping.of(members, ((z, *link) for z in members for link in of[new_codes[z]]))
+    unit = np.unique([new_codes[zone] for zone in members], return_inverse=True)[1]
+    named = {group: name for _, group, _, name in links if name}
+    names = {group: named.get(group, "") for group in grouping.codes}
+    names |= {group: f"{names[group] or group} (part)" for group in partial}
+    return replace(grouping, unit=unit), names
+
+
+def _zoning(connection: Connection, name: str | None, label: str) -> list[Link]:
     links = imports.zoning(connection, name) if name else []
     if name and not links:
         hint = suggestion(name, imports.set_names(connection, "zoning"))
@@ -116,9 +169,9 @@ def choose_level(
 
 
 def _narrowed(
-    have: dict[str, set[int]], scenario: Scenario, known: Mapping[str, tuple[str, str]], label: str
-) -> dict[str, set[int]]:
-    names, keys = {zone: known[zone][0] for zone in have}, scenario.zones
+    have: Have, scenario: Scenario, known: Mapping[str, tuple[str, str]], label: str
+) -> Have:
+    names, keys = {zone: known.get(zone, ("", ""))[0] for zone in have}, scenario.zones
     dropped = {
         find_zone(zone, names, f"{label}: zones.without: the study") for zone in keys.without or ()
     }
@@ -179,7 +232,7 @@ def check_horizon(horizon: int, base: int, label: str) -> None:
 
 
 def _present(
-    have: dict[str, set[int]], years: tuple[int, ...], base: int, label: str, notices: list[Notice]
+    have: Have, years: tuple[int, ...], base: int, label: str, notices: list[Notice]
 ) -> tuple[str, ...]:
     """The zones that exist in the period. Each must have the pyramids of R2 and of the base."""
     used = {*years, base}
@@ -190,15 +243,7 @@ def _present(
         if lacking := [zone for zone in members if year not in have[zone]]:
             raise ScenarioError(
                 f"{label}: there is no pyramid in {year} for {listing(lacking)}.\nImport it, "
-                "choose another base or period, or leave those zones out with zones.without."
+                "choose another base or period, or leave those zones out with zones.without. "
+                + communes.MERGERS_REMEDY
             )
     return members
-
-
-def _departements(communes: tuple[str, ...], grouping: Grouping | None) -> Integers:
-    """Each commune's département, as an index; for a group, that of its middle commune."""
-    codes = np.array([code[: 3 if code.startswith("97") else 2] for code in communes])
-    if grouping:
-        edges = np.searchsorted(grouping.group, range(len(grouping.codes) + 1))
-        codes = codes[grouping.zone[(edges[:-1] + edges[1:]) // 2]]
-    return np.unique(codes, return_inverse=True)[1]

@@ -35,7 +35,7 @@ def command(
     """Write a table of a run.
 
     TABLE is population, components, indicators, quotients, events, flows, translations,
-    diagnostics or quantiles. `--lang fr` writes the CSV that French Excel opens.
+    sources or quantiles. `--lang fr` writes the CSV that French Excel opens.
     """
     found = open_run(run, by)
     warn(*found.indicator_notices(options["indicators"]))

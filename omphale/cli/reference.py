@@ -50,13 +50,14 @@ def command(
             "e0 F",
             "e0 M",
             "migration ‰",
-            "own weight",
+            "own level",
+            "own ages",
         ],
         (
             [
                 *(z.zone, z.name[:28], z.fertility_source, z.mortality_source, f"{z.tfr:.2f}"),
                 *(f"{z.life_expectancy_f:.1f}", f"{z.life_expectancy_m:.1f}"),
-                *(f"{z.migration_rate:+.1f}", f"{z.profile_weight:.0%}"),
+                *(f"{z.migration_rate:+.1f}", f"{z.level_weight:.0%}", f"{z.profile_weight:.0%}"),
             ]
             for z in table.itertuples()
         ),

@@ -72,7 +72,7 @@ TEXTS: dict[str, tuple[str, str]] = {
     ),
     "small_zones": (
         "Zones under {threshold:,.0f} people are drawn toward their parent: {zones}. They keep "
-        "{low:.0%} to {high:.0%} of their own age profile; the table `diagnostics` says which.",
+        "{low:.0%} to {high:.0%} of their own age profile; `omphale export RUN sources` has each.",
         "Les zones de moins de {threshold:,.0f} habitants sont rapprochées de leur zone mère : "
         "{zones}. Elles gardent de {low:.0%} à {high:.0%} de leur profil par âge.",
     ),

@@ -16,6 +16,7 @@ class Grouping:
     zone: Integers
     group: Integers
     weight: Array
+    unit: Integers | None = None  # by zone: the same for codes that stand for one merged zone
 
     @classmethod
     def of(cls, zones: Sequence[str], links: Iterable[tuple[str, str, float]]) -> "Grouping":
@@ -42,7 +43,11 @@ class Grouping:
 
     def complete(self, present: Mask) -> Mask:
         """The groups whose zones are all present."""
-        return self.sum((~present).astype(float)) == 0
+        return self.sum((~self.covered(present)).astype(float)) == 0
+
+    def covered(self, present: Mask) -> Mask:
+        """The zones that are present, under their own code or one that they merged with."""
+        return present if self.unit is None else np.isin(self.unit, self.unit[present])
 
     def links_of(self, zones: Integers) -> tuple[Integers, Integers]:
         """For rows that each name a zone: the row and the link of every pair that matches."""

@@ -49,21 +49,32 @@ class Pool:
 
     departures: Array
     shares: Array
+    usual: Array | None = None  # the reference quotients of the zones together, if `local`
 
     @classmethod
-    def of(cls, quotients: Array, exposure: Array) -> "Pool":
+    def of(cls, quotients: Array, exposure: Array, local: bool = False) -> "Pool":
+        """`local` zones, a part of the country, may all lose people at some age.
+
+        The one that does not would take the whole pool. So their common loss adds to departures,
+        and the gap between the outside's migration and their usual one is shared by population.
+        """
         curve = departures_curve()
         curve *= divide(DEPARTURES * exposure.sum(), exposure.sum(axis=(0, 1)) @ curve)
-        departures = np.maximum(curve, -quotients)
+        usual = divide((quotients * exposure).sum(axis=0), exposure.sum(axis=0)) if local else None
+        departures = np.maximum(curve - (0 if usual is None else usual.clip(max=0)), -quotients)
         arrivals = (departures + quotients) * exposure
         people = divide(exposure.sum(axis=(1, 2), keepdims=True), exposure.sum())
         by_size = divide(exposure, exposure.sum(axis=0), people)  # for ages where nobody arrives
-        return cls(departures, divide(arrivals, arrivals.sum(axis=0), by_size))
+        return cls(departures, divide(arrivals, arrivals.sum(axis=0), by_size), usual)
 
     def moves(self, start: Array, outside: Array, year: int) -> Moves:
         ages = np.s_[..., : start.shape[-1]]
         pool = np.einsum("zsa,zsa->sa", self.departures[ages], start) + outside
-        return Moves(-self.departures[ages], self.shares[ages] * pool)
+        if self.usual is None:
+            return Moves(-self.departures[ages], self.shares[ages] * pool)
+        people = start.sum(axis=0)
+        gap = divide(outside - self.usual[ages] * people, people)
+        return Moves(gap - self.departures[ages], self.shares[ages] * (pool - gap * people))
 
 
 @dataclass(frozen=True)

@@ -72,7 +72,7 @@ def under_parents(
         own = _taken(plan, rows)
         models = tuple(
             (
-                Pool.of(reference.migration[rows], reference.exposure[rows])
+                Pool.of(reference.migration[rows], reference.exposure[rows], local=True)
                 if isinstance(model, Pool)
                 else model,
                 weight,

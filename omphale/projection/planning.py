@@ -20,7 +20,7 @@ from omphale.projection.models import Exchange, MigrationPath, Model, Net, Pool
 from omphale.projection.scenario import Code, Scenario
 from omphale.projection.scenario import Model as ModelName
 from omphale.projection.trends import NOTHING, ZERO, Trends
-from omphale.projection.year import Goal, Plan
+from omphale.projection.year import MANY_ZONES, Goal, Plan
 from omphale.quotients.observations import Rows
 from omphale.quotients.reference import Reference
 
@@ -79,7 +79,8 @@ def make_plan(
     nation = Rebased(births, deaths, exchange)
     if not control and scenario.calibration.national == "rebased":
         control = nation
-    migration = _migration(scenario, given, reference, exchange, label)
+    local = bool(given.parent) or not trends.covering
+    migration = _migration(scenario, given, reference, exchange, label, local)
     if not trends.covering and not given.parent:
         migration = replace(migration, national_rate=trends.migration_rate())
     plan = Plan(
@@ -94,6 +95,7 @@ def make_plan(
         given.goals,
         scenario.calibration.keep,
         nation if not control and trends.covering and trends.table else None,
+        large=len(reference.zones) >= MANY_ZONES,
     )
     notices += [*trends.notices, *idle_keys(scenario, stated, plan, given.reference)]
     return replace(plan, notices=tuple(notices)), scenario
@@ -164,7 +166,12 @@ def parent_gap(parent: Counted, base: int, total: float, label: str) -> list[Not
 
 
 def _migration(
-    scenario: Scenario, given: Ingredients, reference: Reference, exchange: Exchange, label: str
+    scenario: Scenario,
+    given: Ingredients,
+    reference: Reference,
+    exchange: Exchange,
+    label: str,
+    local: bool,
 ) -> MigrationPath:
     keys, everyone = scenario.migration, set(range(len(reference.zones)))
     always = (given.base, scenario.horizon)
@@ -181,7 +188,7 @@ def _migration(
         if name == "net":
             return Net(reference.migration)
         if name == "pool":
-            return Pool.of(reference.migration, reference.exposure)
+            return Pool.of(reference.migration, reference.exposure, local)
         flows, scalings = given.flows, []
         assert flows
         for scale in keys.flows:

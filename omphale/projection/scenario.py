@@ -94,7 +94,7 @@ class Migration(Section, frozen=True, kw_only=True):
 
 class Parent(Section, frozen=True, kw_only=True):
     run: Name = "central"
-    zone: Code = "total"
+    zone: Code | Codes = "total"
     by: Name | None = None
     each: Name | None = None
     study: Name | None = None
@@ -105,6 +105,27 @@ class Calibration(Section, frozen=True, kw_only=True):
     estimates: bool | Name = False
     keep: bool = False
     parent: Parent | None = None
+
+
+class Derived(Section, frozen=True, kw_only=True):
+    """How counts are derived from a population. These are also the options of `omphale derive`."""
+
+    rates: Name | None = None
+    trend: Name | None = None
+    converge_by: Year | None = None
+    hold: Year | None = None
+    totals: Name | None = None
+    institutions: Name | None = None
+    vacancy: Share | Name | None = None
+    second_homes: Share | Name | None = None
+    demolitions: Share | Name | None = None
+    stock: Name | None = None
+
+
+class Housing(Derived, frozen=True, kw_only=True):
+    homes: bool | Name = True
+    plan: Literal["stock", "built", "extra"] = "stock"
+    newcomers: Name | dict[str, Annotated[float, Meta(ge=0, le=1e12)]] = "movers"
 
 
 class Output(Section, frozen=True, kw_only=True):
@@ -122,6 +143,7 @@ class Scenario(Section, frozen=True, kw_only=True):
     mortality: Mortality = Mortality()
     migration: Migration = msgspec.field(default_factory=Migration)
     calibration: Calibration = Calibration()
+    housing: Housing | None = None
     output: Output = Output()
 
 

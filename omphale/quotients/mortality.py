@@ -7,18 +7,20 @@ import numpy as np
 from omphale.demography.conventions import Array, divide
 from omphale.demography.indicators import life_expectancies_closed
 from omphale.demography.national import Series
-from omphale.quotients.observations import Observations
+from omphale.quotients.observations import Observations, Rows
 from omphale.quotients.ratios import BY_AGE, INDEX, NONE, TOTALS, Evidence, Ratios
 
 SOURCES = {BY_AGE: "deaths by age", INDEX: "life expectancy", TOTALS: "deaths", NONE: "national"}
+BORROWED = "departement"
 
 
 def evidence(
     observations: Observations, years: Sequence[int], table: Series, before_birthday: Array | None
 ) -> Evidence:
     index = {}
+    expectancy = Rows.joined([observations.life_expectancy, observations.borrowed_expectancy])
     for year in years:
-        rows = observations.life_expectancy.of_year(year)
+        rows = expectancy.of_year(year)
         target = np.full((len(observations.zones), 2), np.nan)
         target[rows.zone, rows.sex] = rows.value
         index[year] = ratio_for(target, table.at(year), before_birthday) if len(rows) else target

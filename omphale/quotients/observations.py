@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, fields, replace
 
 import numpy as np
 
+from omphale.data.notices import Notice
 from omphale.demography.conventions import AGES, OMEGA, Array, Integers, Mask, divide
 from omphale.demography.grouping import Grouping
 from omphale.demography.splitting import split_groups
@@ -79,16 +80,20 @@ class Rows:
             values[some.zone, sex, some.age] = some.value
         return values
 
-    def summed(self, grouping: Grouping, zones: int) -> "Rows":
-        """The counts of groups, in the years when all their zones have some."""
-        parts = [Rows.none()]
+    def summed(self, grouping: Grouping, sizes: Array, tolerance: float = 0.0) -> "Rows":
+        """The counts of groups, in the years when all their zones have some.
+
+        Zones may lack if they make up no more than `tolerance` of their group, by their `sizes`.
+        """
+        parts, allowed = [Rows.none()], tolerance * grouping.sum(sizes)
         for year in np.unique(self.year):
             rows = self.of_year(year)
             which, links = grouping.links_of(rows.zone)
             linked = rows.take(which)
             value = linked.value * grouping.weight[links]
             groups = replace(linked, zone=grouping.group[links], value=value)
-            parts.append(groups.take(grouping.complete(rows.has(zones))[groups.zone]))
+            lacking = grouping.sum(sizes * ~grouping.covered(rows.has(len(sizes))))
+            parts.append(groups.take((lacking <= allowed)[groups.zone]))
         return Rows.joined(parts)
 
 
@@ -134,6 +139,8 @@ class Observations:
     life_expectancy: Rows = field(default_factory=Rows.none)
     quotients: Mapping[str, Rows] = field(default_factory=dict)  # the user's own, by component
     parents: Integers | None = None  # what each zone leans on, if not all the zones together
+    borrowed_expectancy: Rows = field(default_factory=Rows.none)  # that of a zone's département
+    notices: tuple[Notice, ...] = ()
 
     @property
     def period(self) -> tuple[int, int]:

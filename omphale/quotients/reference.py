@@ -18,6 +18,7 @@ from omphale.quotients.small_zones import FULL_WEIGHT, Credibility
 from omphale.quotients.smoothing import smooth
 
 IMPORTED = "imported quotients"
+ODD = 3  # times the median zone's fertility; Mayotte has reached 2.7
 
 
 @dataclass(frozen=True)
@@ -87,6 +88,9 @@ def derive(observations: Observations, national: National | None, method: Method
     given = {name: observations.given(name) for name in ("fertility", "mortality", "migration")}
     births = [fertility.SOURCES[source] for source in past.fertility_ratios.source.tolist()]
     deaths = [mortality.SOURCES[source] for source in past.mortality_ratios.source.tolist()]
+    for row in np.unique(observations.borrowed_expectancy.zone):
+        if past.mortality_ratios.source[row] != NONE:
+            deaths[row] = mortality.BORROWED
     moves = ["parent" if none else "pyramids" for none in unmeasured.tolist()]
     for sources, rows in zip((births, deaths, moves), given.values(), strict=True):
         for row in np.unique(rows.zone):
@@ -107,7 +111,7 @@ def derive(observations: Observations, national: National | None, method: Method
         (first, last),
         (),
     )
-    notices = [*past.notices, *_source_notices(reference)]
+    notices = [*observations.notices, *past.notices, *_source_notices(reference)]
     if national is None:
         for name, ratios in (
             ("fertility", past.fertility_ratios),
@@ -151,9 +155,12 @@ def _mortality(past: Past, exposure: Array, trust: Credibility, has_table: bool)
 
 def _source_notices(reference: Reference) -> list[Notice]:
     first, last = reference.period
-    years = reference.migration_years
+    years, tfr = reference.migration_years, reference.fertility.sum(axis=1)
+    usual = np.median(tfr)
     cases = {
         "children": [s == fertility.SOURCES[NONE] for s in reference.fertility_source],
+        "odd_fertility": ((tfr > ODD * usual) | (tfr < usual / ODD)).tolist(),
+        "departement_mortality": [s == mortality.BORROWED for s in reference.mortality_source],
         "no_mortality": [s == mortality.SOURCES[NONE] for s in reference.mortality_source],
         "no_migration_years": [s == "parent" for s in reference.migration_source],
         "late_start": ((years > 0) & (years < last - first)).tolist(),
@@ -161,7 +168,7 @@ def _source_notices(reference: Reference) -> list[Notice]:
     notices = []
     for code, which in cases.items():
         if zones := [zone for zone, hit in zip(reference.zones, which, strict=True) if hit]:
-            notices.append(notice(code, zones=listing(zones), first=first, last=last))
+            notices.append(notice(code, zones=listing(zones), first=first, last=last, times=ODD))
     return notices
 
 
