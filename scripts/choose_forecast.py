@@ -18,13 +18,13 @@ from python_calamine import CalamineWorkbook
 from omphale import Study
 
 AHEAD = 9
-CHOICE, CHECK, REPORT = range(1985, 2001), range(2001, 2006), range(2006, 2014)
+CENSUSES, YEARLY, REPORT = (1982, 1990, 1999), range(1985, 2006), range(2006, 2014)
 PERIODS = [
     *({"span": span} for span in (5, 10, 15)),
     *({"span": 10, "half_life": half_life} for half_life in (1, 2, 4)),
 ]
 MODELS = [{"model": "net"}, {"model": {"net": 0.5, "pool": 0.5}}, {"model": "pool"}]
-FADES = [{}, *({key: rate} for key in ("fade", "fade_total") for rate in (0.98, 0.95))]
+FADES = [{}, *({key: rate} for key in ("fade", "fade_total") for rate in (0.98, 0.95, 0.9))]
 FIGURE = "{:.2f}".format
 
 
@@ -44,23 +44,23 @@ def candidate(**migration: object) -> dict[str, object]:
 
 
 def choose(study: Study) -> None:
-    """The lowest error of shares on the bases of CHOICE wins. Those of CHECK only confirm.
+    """The lowest error of shares from the census years wins. The other bases are only shown.
 
-    `fade` is scored but cannot win: in the long run it empties student cities of their students.
+    Insee fits its estimates to the censuses on both sides, so a base between two has seen the
+    next one, and the settings that weigh its last year most gain from that alone.
     """
     settings = [a | b | c for a, b, c in product(PERIODS, MODELS, FADES)]
     names = [", ".join(f"{key} = {value}" for key, value in each.items()) for each in settings]
     scenarios = [candidate(**each) for each in settings]
     columns = {
-        f"{bases[0]}-{bases[-1]}": study.backtest(scenarios, base=bases, ahead=AHEAD, names=names)
+        title: study.backtest(scenarios, base=bases, ahead=AHEAD, names=names)
         .summary()
         .set_index("method")["share"]
-        for bases in (CHOICE, CHECK)
+        for title, bases in {"censuses": CENSUSES, "every year": YEARLY}.items()
     }
-    table = pd.DataFrame(columns).sort_values(next(iter(columns)))
+    table = pd.DataFrame(columns).sort_values("censuses")
     print(table.to_string(float_format="{:.3f}".format))
-    eligible = [name for name, each in zip(names, settings, strict=True) if "fade" not in each]
-    print("\nChosen:", table.loc[eligible].iloc[:, 0].idxmin())
+    print("\nChosen:", table.loc[names, "censuses"].idxmin())
 
 
 def omphale_2017_shares(data: Path, year: int) -> pd.Series:
@@ -110,7 +110,7 @@ def main() -> None:
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         if arguments.step == "choose":
-            choose(metropolitan_study(Path(folder), arguments.data, CHECK[-1] + AHEAD))
+            choose(metropolitan_study(Path(folder), arguments.data, YEARLY[-1] + AHEAD))
         else:
             report(metropolitan_study(Path(folder), arguments.data), arguments.data)
 

@@ -36,5 +36,16 @@ BUILT_IN: dict[str, dict[str, Any]] = {
         "extends": "central",
         "migration": {"trend": "zero", "affine": [{"a": 0.0, "b": 0.0}]},
     },
+    # Chosen by scripts/choose_forecast.py. With no points, `tfr` stays at its last observed level.
+    "forecast": {
+        "extends": "central",
+        "fertility": {"tfr": {}},
+        "migration": {
+            "model": {"net": 0.5, "pool": 0.5},
+            "span": 10,
+            "half_life": 4.0,
+            "fade_total": 0.98,
+        },
+    },
     **GRID,
 }
