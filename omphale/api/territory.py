@@ -94,7 +94,7 @@ def _zoned(
         code, taken = REST, {link[1] for link in links}
         while code in taken:
             code += "_"
-        notices.append(notice("rest", zoning=by, code=code, zones=listing(left)))
+        notices.append(notice("rest", zoning=by, rest=code, zones=listing(left)))
         return have, links + [(zone, code, 1 - shares[zone], "") for zone in left]
     kept = {zone: years for zone, years in have.items() if shares[zone]}
     base, years = _years(scenario, set().union(*kept.values()), label, [])

@@ -13,9 +13,9 @@ TERRITORY_TEXTS: dict[str, tuple[str, str]] = {
     ),
     "rest": (
         "So that the zones fill their parent, what the zoning {zoning!r} leaves out is projected "
-        "as the zone {code!r}: {zones}.",
+        "as the zone {rest!r}: {zones}.",
         "Pour remplir la zone mère, ce que le zonage {zoning!r} laisse de côté est projeté sous "
-        "le code {code!r} : {zones}.",
+        "le code {rest!r} : {zones}.",
     ),
     "lacking_births": (
         "Births are missing, in years that other communes have, for {zones}. A group counts "
