@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import asyncio
 import pkgutil
 import time
 import uuid
@@ -9,7 +10,7 @@ import warnings
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from functools import partial
 from operator import getitem
 from typing import Any
@@ -168,23 +169,33 @@ class Cluster:
             return self.client.submit(work, *arguments, key=key, **options)
 
     def _gather(self, futures: list[Any]) -> list[Any]:
-        self._wait(futures)
-        return self.client.gather(futures)
+        """In the client's event loop, since a plain `gather` could not be given up."""
+
+        async def gather() -> list[Any]:
+            return await self.client.gather(futures, asynchronous=True)
+
+        task = asyncio.run_coroutine_threadsafe(gather(), self.client.loop.asyncio_loop)
+        try:
+            self._wait([task])
+            return task.result()
+        finally:
+            task.cancel()
 
     def _wait(self, futures: list[Any]) -> None:
         """Dask hands a dead worker's tasks to the others, and with none left it waits for ever."""
-        from distributed import wait
-
-        seen = time.monotonic()
+        asked = seen = time.monotonic()
         while not all(future.done() for future in futures):
-            with suppress(TimeoutError):
-                wait(futures, timeout=1)
-                return
+            time.sleep(0.005)
             if self.client.status != "running":
                 raise CancelledError
-            if self.client.nthreads():
-                seen = time.monotonic()
-            elif time.monotonic() - seen > DESERTED:
+            if time.monotonic() - asked < 1:
+                continue
+            asked = time.monotonic()
+            try:
+                seen = asked if self.client.nthreads() else seen
+            except OSError as error:
+                raise CancelledError from error
+            if asked - seen > DESERTED:
                 raise OmphaleError(
                     f"The cluster has had no worker for {DESERTED:.0f} seconds. {_UNTOUCHED}\n"
                     "Read the workers' logs, start them again, then run the command again."
