@@ -11,8 +11,10 @@ import argparse
 import gzip
 import io
 import itertools
+import json
 import random
 import re
+import signal
 import sys
 import tempfile
 import time
@@ -28,9 +30,12 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 from omphale.demography.conventions import OPEN
 from omphale.errors import OmphaleError
+from omphale.projection.scenario import Section
 from omphale.readers.entry import read
+from omphale.readers.scenario import load_scenario
 from omphale.readers.tables import COLUMNS, KINDS, Options
 from tests.readers import samples
+from tests.readers.insee.test_damage import BOOKS
 
 CELLS = (
     "", " ", "0", "1", "-1", "1,234", "1.234", "1e400", "nan", ":", "٣", "²", "9" * 30, "\x00",
@@ -39,6 +44,7 @@ CELLS = (
     "05-sept", "DEP", "COM", "zone", "name", "year", "sex", "age", "age_end", "level", "group",
     "weight", "origin", "unit", "destination", "component", "indicator", "population", "births",
     "deaths", "rate", "tfr", "value", "flow", "agedef", "freq", "geo", "é\n", "Source : x",
+    "5 %", "en %", "au 31 décembre", "Ain (1)", "dont x",
 )  # fmt: skip
 OPTIONS = {
     "kind": KINDS,
@@ -58,6 +64,10 @@ OPTIONS = {
 SCENARIO = """extends = "central"
 base = 2022
 horizon = 2050
+[zones]
+without = ["976"]
+[housing]
+vacancy = 0.07
 [fertility]
 tfr = { 2030 = 1.6, 2045 = 1.8 }
 converge_by = 2040
@@ -92,18 +102,7 @@ VALUES = (
     "[" * 2000, "{}", "{ a = 1 }", '{ "²" = 1 }', "{ 2030 = nan }", "1979-05-27", "07:32:00",
     '{ run = "a", zone = 1 }',
 )  # fmt: skip
-KEYS = (
-    "extends",
-    "quotients",
-    "estimates",
-    "parent",
-    "trend",
-    "migration",
-    "affine",
-    "tfr",
-    "é",
-    "a.b",
-)
+KEYS = ("extends", "é", "a.b", *(k for s in Section.__subclasses__() for k in s.__struct_fields__))
 
 
 def damage_bytes(data: bytes, rng: random.Random) -> bytes:
@@ -147,6 +146,7 @@ def seed_tables() -> list[list[list]]:
         *samples.TABLES.values(),
         *samples.LAYOUTS.values(),
         *([line.split(mark) for line in text.splitlines()] for text, mark in texts),
+        *([*book.values()][-1] for name, book in BOOKS.items() if name != "national"),
         samples.site_export(str),
         samples.site_export(samples.LABELS.get),
     ]
@@ -211,10 +211,22 @@ def check_contract(table) -> None:
         assert (widths.sum() == 2 * (OPEN + 1)).all() and set(frame["sex"]) == {"F", "M"}
 
 
+def damaged_outlines(rng: random.Random) -> bytes:
+    shape = {"type": "Polygon", "coordinates": [[[4, 44], [5, 44], [5, 45], [4, 44]]]}
+    features = [{"properties": {"code": code}, "geometry": shape} for code in ("01", "2A")]
+    text = json.dumps({"type": "FeatureCollection", "features": features})
+    tokens = re.split(r'("[^"]*"|\d+|\[\d+, \d+\])', text)
+    for _ in range(rng.randint(0, 2)):
+        new = rng.choice([rng.choice(CELLS), None, [], {}, 1e308, 700_000, 0, "Point"])
+        tokens[rng.randrange(1, len(tokens), 2)] = json.dumps(new)
+    return "".join(tokens).encode()
+
+
 def reader_case(rng: random.Random, folder: Path) -> None:
-    suffix = rng.choice(["csv"] * 14 + ["zip", "gz", "parquet", "xlsx", "xls", "ods"])
+    suffix = rng.choice(["csv"] * 14 + ["zip", "gz", "parquet", "xlsx", "xls", "ods", "geojson"])
     path = folder / f"{rng.choice(['case', 'case', 'pop_2020', 'deaths'])}.{suffix}"
-    data = saved(damage_rows(rng.choice(seed_tables()), rng), path, rng)
+    rows = damage_rows(rng.choice(seed_tables()), rng)
+    data = damaged_outlines(rng) if suffix == "geojson" else saved(rows, path, rng)
     path.write_bytes(damage_bytes(data, rng) if rng.random() < 0.25 else data)
     chosen = rng.sample(list(OPTIONS), rng.choice([0, 0, 1, 2]))
     for table in read(path, Options(**{name: rng.choice(OPTIONS[name]) for name in chosen})).tables:
@@ -222,8 +234,6 @@ def reader_case(rng: random.Random, folder: Path) -> None:
 
 
 def scenario_case(rng: random.Random, folder: Path) -> None:
-    from omphale.readers.scenario import load_scenario
-
     lines = SCENARIO.splitlines()
     for _ in range(rng.randint(0, 3)):
         at = rng.randrange(len(lines))
@@ -256,10 +266,12 @@ def main() -> int:
     parser.add_argument("--cases", type=int, help="stop after so many")
     args = parser.parse_args()
     end = time.process_time() + 60 * args.minutes
-    outcomes, places = Counter(), set()
+    outcomes, places, stopped = Counter(), set(), []
+    for stop in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(stop, lambda *_: stopped.append(True))
     with tempfile.TemporaryDirectory() as folder:
         for number in itertools.islice(itertools.count(args.start), args.cases):
-            if time.process_time() > end:
+            if stopped or time.process_time() > end:
                 break
             try:
                 outcomes[run_case(args.target, number, Path(folder))] += 1
@@ -273,7 +285,7 @@ def main() -> int:
                 if (place := (own.filename, own.lineno, type(error))) not in places:
                     places.add(place)
                     print(f"Case {number}: {own.filename}:{own.lineno}: {error!r:.200}", flush=True)
-    print(f"{outcomes.total():,} cases: {dict(outcomes)}")
+    print(f"{outcomes.total():,} cases in {time.process_time():.0f} s of CPU: {dict(outcomes)}")
     return int(bool(outcomes["failed"]))
 
 

@@ -16,7 +16,7 @@ from omphale.errors import InputError
 from omphale.readers.columns import Layout
 from omphale.readers.figures import Figures
 from omphale.readers.grid import Batch, Growing, label_text
-from omphale.readers.headers import THOUSANDS
+from omphale.readers.headers import MULTIPLES
 from omphale.readers.tables import Options
 from omphale.readers.words import fold, plain
 
@@ -53,6 +53,7 @@ class Sheets:
     label: str
     options: Options
     notices: list[str]
+    percentages: bool = False  # some figure is written with %
 
     @property
     def source(self) -> str:
@@ -123,6 +124,7 @@ def gather(sheets: Sheets, keep: Filter, fractions: bool) -> pd.DataFrame:
         for role in roles
     }
     values = figures.finish(fractions, sheets.notices)
+    sheets.percentages = figures.percentages
     return pd.DataFrame({**columns, "value": values, "place": places.array()}, copy=False)
 
 
@@ -238,10 +240,9 @@ def _scales(layout: Layout, notices: list[str]) -> dict[int, float]:
     for column, labels in layout.values.items():
         heading = fold(layout.header[column])
         counts = labels.get("measure") not in ("rates", "zoning", "tfr", "life_expectancy")
-        if counts and THOUSANDS.search(f"{fold(layout.title)} {heading}"):
-            scales[column] = 1000.0
-        elif re.search(r"%", heading) and not counts:
-            scales[column] = 0.01
-    if 1000 in scales.values():
-        notices.append("The figures are said to be in thousands: multiplied by 1,000.")
+        if counts and (said := MULTIPLES.search(f"{heading} {fold(layout.title)}")):
+            word, scales[column] = ("millions", 1e6) if "million" in said[0] else ("thousands", 1e3)
+            notices.append(
+                f"The figures are said to be in {word}: multiplied by {scales[column]:,.0f}."
+            )
     return scales

@@ -7,7 +7,7 @@ import pandas as pd
 
 from omphale.demography.conventions import OPEN
 from omphale.errors import InputError
-from omphale.readers import coverage, eurostat, subtotals
+from omphale.readers import coverage, eurostat, subtotals, units
 from omphale.readers.ages import age_label
 from omphale.readers.cells import Sheets
 from omphale.readers.events import add_up, to_age_reached
@@ -38,6 +38,7 @@ def checked_table(
         frame = _quotients(frame, sheets)
     elif kind in ("estimates", "homes") and len(frame):
         frame = _totals(frame, sheets)
+    frame = units.on_first_january(frame, kind, sheets)
     columns = {
         "origin" if kind == "flows" else "zone": frame["zone"],
         **({"destination": frame["destination"]} if kind == "flows" else {}),

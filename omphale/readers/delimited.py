@@ -31,6 +31,7 @@ def text_grid(stream: IO[bytes], label: str, encoding: str | None, notices: list
             "If a download failed, fetch it again. If a spreadsheet opens it, save it as xlsx."
         )
     separator = _separator(first)
+    first = _with_corner(first, separator)
 
     def batches(skip: int, width: int) -> Iterator[Batch]:
         start = io.StringIO(first)
@@ -75,6 +76,15 @@ def _whole_rows(blocks: Iterable[str], label: str) -> Iterator[str]:
         rest = text[end:]
     if rest:
         yield rest if rest.endswith("\n") else rest + "\n"
+
+
+def _with_corner(text: str, separator: str) -> str:
+    """R's `write.table` numbers the rows, and gives that column no heading."""
+    if not re.match(r'".*\n"\d+"', text):
+        return text
+    header, *rows = _head(text, separator) or [[]]
+    numbered = all(len(row) == len(header) + 1 and row[0].isdecimal() for row in rows)
+    return f'""{separator}{text}' if numbered else text
 
 
 def _reader(text: IO[str], separator: str) -> Any:

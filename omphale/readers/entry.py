@@ -65,6 +65,8 @@ def _outlines(source: Path | pd.DataFrame, options: Options) -> Reading:
 
 def _read_file(path: Path, label: str, options: Options, depth: int) -> Reading:
     form = containers.container(path, label)
+    if path.suffix.lower() == ".toml":
+        raise InputError(f"{label} is a scenario, and needs no import. Type: omphale run {label}")
     if form == "outlines" or options.kind == "outlines":
         return _outlines(path, options)
     if form in ("zip", "gz") and depth > _DEEPEST:

@@ -33,6 +33,7 @@ class Figures:
         self._decimals: set[str] = set()  # marks seen in use as the decimal mark
         self._doubts: dict[str, str] = {}  # mark -> the first doubtful cell
         self._small_whole = self._large_whole = self._kept_zero = False
+        self.percentages = False  # some cell ends in %
         self._values = Growing(np.float64)
         self._marks = Growing(np.uint8)  # the code of each doubtful cell's mark, else 0
 
@@ -133,6 +134,7 @@ class Figures:
         if _MISSING.fullmatch(text):
             return "nan", 1.0
         scale = 0.01 if text.endswith("%") else 1.0
+        self.percentages |= scale != 1
         text = text.removesuffix("%").strip().removeprefix("+")
         text = re.sub(r"^(-?)(?=[.,]\d)", r"\g<1>0", text)
         if re.match(_SIMPLE, text):

@@ -10,7 +10,7 @@ import tempfile
 import warnings
 import zipfile
 import zlib
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
@@ -22,6 +22,8 @@ from pyproj.exceptions import CRSError
 
 from omphale import limits
 from omphale.errors import InputError, listing, suggestion
+from omphale.readers.encoding import text_blocks
+from omphale.readers.tables import Options
 
 SUFFIXES = (".geojson", ".json", ".gpkg", ".shp")
 _SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
@@ -32,18 +34,21 @@ _DAMAGED = (
     *(ValueError, TypeError, KeyError, IndexError, AttributeError),
 )
 Openers = Mapping[str, Callable[[], IO[bytes]]]  # by file name
+Decoder = Callable[[IO[bytes]], Iterator[str]]
 
 
-def read_geofile(path: Path, layer: str | None) -> gpd.GeoDataFrame:
-    """`layer` chooses among a GeoPackage's layers, or among the files of a zip."""
+def read_geofile(path: Path, options: Options, notices: list[str]) -> gpd.GeoDataFrame:
+    """`--sheet` chooses among a GeoPackage's layers, or among the files of a zip."""
+    layer = options.sheet
+    decoder = partial(text_blocks, label=path.name, encoding=options.encoding, notices=notices)
     try:
         with path.open("rb") as file:
             zipped = file.read(4) == _ZIP
         if zipped:
-            return _from_zip(path, layer)
+            return _from_zip(path, layer, decoder)
         beside = [other for other in path.parent.iterdir() if other.stem == path.stem]
         openers = {other.name: partial(other.open, "rb") for other in (path, *beside)}
-        return _read(path.name, openers, layer, path.name)
+        return _read(path.name, openers, layer, path.name, decoder)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror or error}.") from error
     except _DAMAGED as error:
@@ -53,7 +58,7 @@ def read_geofile(path: Path, layer: str | None) -> gpd.GeoDataFrame:
         ) from error
 
 
-def _from_zip(path: Path, layer: str | None) -> gpd.GeoDataFrame:
+def _from_zip(path: Path, layer: str | None, decoder: Decoder) -> gpd.GeoDataFrame:
     with zipfile.ZipFile(path) as archive:
         members = [item for item in archive.infolist() if "__MACOSX" not in item.filename]
         if sum(item.file_size for item in members) > limits.UNPACKED_BYTES:
@@ -62,11 +67,11 @@ def _from_zip(path: Path, layer: str | None) -> gpd.GeoDataFrame:
         found = [name for name in openers if name.lower().endswith(SUFFIXES)]
         found = [name for name in found if not name.lower().endswith(".json")] or found
         if len(found) == 1 and found[0].lower().endswith(".gpkg"):
-            return _read(found[0], openers, layer, path.name)
+            return _read(found[0], openers, layer, path.name, decoder)
         stems = [PurePosixPath(name).stem for name in found]
         choices = stems if len(set(stems)) == len(stems) else found
         chosen = found[choices.index(_choose(choices, layer, path.name))]
-        return _read(chosen, openers, None, path.name)
+        return _read(chosen, openers, None, path.name, decoder)
 
 
 def _choose(layers: Sequence[str], wanted: str | None, label: str) -> str:
@@ -81,7 +86,9 @@ def _choose(layers: Sequence[str], wanted: str | None, label: str) -> str:
     return wanted or layers[0]
 
 
-def _read(name: str, openers: Openers, layer: str | None, label: str) -> gpd.GeoDataFrame:
+def _read(
+    name: str, openers: Openers, layer: str | None, label: str, decoder: Decoder
+) -> gpd.GeoDataFrame:
     with openers[name]() as file:
         head = file.read(100)
     if head.startswith(_SQLITE) and head[68:70] == b"GP":
@@ -98,12 +105,12 @@ def _read(name: str, openers: Openers, layer: str | None, label: str) -> gpd.Geo
                 "Keep all the files of the same name together."
             )
         return _by_gdal(parts, None, label)
-    if not head.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"{"):
+    if not head.lstrip(b"\xef\xbb\xbf\xff\xfe\x00 \t\r\n").startswith(b"{"):
         raise InputError(
             f"{label} is not GeoJSON, GeoPackage or Shapefile. Export it as one of them."
         )
     with openers[name]() as file:
-        return _from_geojson(json.load(file), label)
+        return _from_geojson(json.loads("".join(decoder(file))), label)
 
 
 def _by_gdal(parts: Openers, layer: str | None, label: str) -> gpd.GeoDataFrame:

@@ -81,7 +81,8 @@ def cell_text(cell: Any) -> str:
 
 def label_text(cell: Any) -> str:
     """A cell that is a key or a heading, not a figure."""
-    return re.sub(r"^(-?[0-9]+\.[0-9]+)e0$", r"\1", trim(cell_text(cell)))
+    text = re.sub(r"[\x00-\x1f\x7f]+", " ", trim(cell_text(cell)))  # as in a cell of two lines
+    return re.sub(r"^(-?[0-9]+\.[0-9]+)e0$", r"\1", text.strip())
 
 
 def text_columns(rows: Sequence[Sequence[str]], width: int) -> list[pa.Array]:

@@ -72,7 +72,10 @@ SEXES = vocabulary(
     T="t, total, ensemble, both, both sexes, all, tous, deux sexes, les deux sexes, z, tot",
 )
 _FILLERS = {"nombre", "nb", "number", "total", "totale", "1er", "janvier", "january", "1st", "p"}
-THOUSANDS = re.compile(r"\b(en milliers|in thousands)\b|\((milliers|thousands|x ?1 ?000)\)")
+MULTIPLES = re.compile(
+    r"\b(?:en|in) (?:milliers|thousands|millions)\b"
+    r"|\((?:milliers|thousands|millions|x ?1[ ,]?000|'?000'?s?)\)"
+)
 
 
 def _words(text: str) -> list[str]:
@@ -111,7 +114,7 @@ def measure_of(text: str) -> dict[str, str] | None:
     >>> measure_of("Nombre de décès"), measure_of("life_expectancy_f")
     ({'measure': 'deaths'}, {'measure': 'life_expectancy', 'sex': 'f'})
     """
-    words = _words(THOUSANDS.sub("", fold(text)))
+    words = _words(MULTIPLES.sub("", fold(text)))
     for kept in (words, [word for word in words if word not in _FILLERS]):
         if measure := MEASURES.get(" ".join(kept)):
             return {"measure": measure}

@@ -26,18 +26,22 @@ _NAMES = ("name", "nom", "libgeo", "libelle", "nom officiel", "nuts name", "name
 
 def read_outlines(source: PathLike | gpd.GeoDataFrame, options: Options) -> Reading:
     """Read GeoJSON, GeoPackage or Shapefile (also zipped), or take a GeoDataFrame."""
+    notices: list[str] = []
+    idle = ["name", "zone", "year", "decimal", "sex_m", "ages"]
+    if isinstance(source, pd.DataFrame) or not str(source).lower().endswith("json"):
+        idle.append("encoding")
     if isinstance(source, pd.DataFrame):
         label, frame = "The table", source
         if getattr(frame, "active_geometry_name", None) is None:
             raise InputError("The table has no geometry. Give outlines as a GeoDataFrame.")
     else:
-        label, frame = Path(source).name, read_geofile(Path(source), options.sheet)
+        label, frame = Path(source).name, read_geofile(Path(source), options, notices)
     if not 0 < len(frame) <= limits.ZONES:
         raise InputError(f"{label} has {len(frame):,} features. Give 1 to {limits.ZONES:,}.")
 
-    notices = [
+    notices += [
         f"--{name.replace('_', '-')} had no effect on this file."
-        for name in ("name", "zone", "year", "encoding", "decimal", "sex_m", "ages")
+        for name in idle
         if getattr(options, name) is not None
     ]
     fields = _fields(frame)

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import re
 import tomllib
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -102,6 +103,8 @@ def _parsed(path: Path, loaded: Loaded) -> dict[str, Any]:
         )
     loaded.files[str(path)] = hashlib.sha256(data).hexdigest()
     text = decode(data, path.name).replace("\r\n", "\n").replace("\r", "\n")
+    # French keyboards and word processors slip in no-break spaces.
+    text = re.sub(r"""(".*?"|'.*?')|[\xa0\u202f]""", lambda found: found[1] or " ", text)
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:

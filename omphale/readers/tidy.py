@@ -7,7 +7,7 @@ from pathlib import PurePath
 import pandas as pd
 
 from omphale.errors import InputError, listing
-from omphale.readers import eurostat, kinds, levels, melodi
+from omphale.readers import eurostat, kinds, levels, melodi, units
 from omphale.readers.cells import Sheets, gather
 from omphale.readers.columns import Layout
 from omphale.readers.counts import checked_table
@@ -113,7 +113,9 @@ def _tables(sheets: Sheets, names: Names) -> list[Table]:
     tables = []
     for kind, part in [(listed, cells)] if listed else kinds.by_kind(cells, sheets):
         kinds.require_columns(kind, part, sheets)
-        for level, zones, rows in by_level(part, kind, chosen, sheets):
+        for level, zones, rows in by_level(
+            units.per_person(part, kind, sheets), kind, chosen, sheets
+        ):
             kept = list(zones.codes.values())
             zone_names = melodi.names_of(kept, level, names) if names else {}
             zone_names |= {code: zones.names[code] for code in kept if zones.names.get(code)}

@@ -21,6 +21,8 @@ _FRANCE = re.compile(
 )
 _CODE_FIRST = re.compile(r"(?P<code>\d[\dAB]\d{0,7})(?: ?[-–:] | )(?P<name>[^\W\d].*)")
 _NAME_FIRST = re.compile(r"(?P<name>\D{1,200}) \((?P<code>\d[\dAB]?\d*)\)")
+_FOOTNOTED = re.compile(r"(\D{1,200}?) ?\([1-9]\)")
+_PART = re.compile(r"(dont|of which) .*")
 
 
 @dataclass
@@ -38,9 +40,17 @@ def identify(
     """`declared` is the level that the file states for these rows, or ""."""
     known = sheets.options.known_zones
     typed, names = {}, dict(names)
+    # Among plain names, the 1 of "Mayotte (1)" points to a footnote.
+    worded = sum(not re.search(r"\d", label) and not _is_total(label) for label in labels)
+    marked = {label: found[1] for label in labels if (found := _FOOTNOTED.fullmatch(label))}
+    if worded < len(marked):
+        marked = {}
     for label in labels:
         if label in known and label:
             typed[label] = label
+        elif label in marked:
+            if not _is_total(marked[label]):
+                typed[label] = marked[label]
         elif both := _CODE_FIRST.fullmatch(label) or _NAME_FIRST.fullmatch(label):
             typed[label], names[label] = both["code"], both["name"]
         elif not _is_total(label):
@@ -60,7 +70,7 @@ def identify(
 def _is_total(label: str) -> bool:
     if not label[:1].isalpha():
         return not label or plain(label).endswith(" total")
-    return bool(_GRAND_TOTAL.fullmatch(plain(label)) or _SUBTOTAL.fullmatch(plain(label)))
+    return any(pattern.fullmatch(plain(label)) for pattern in (_GRAND_TOTAL, _SUBTOTAL, _PART))
 
 
 def _recognise(
