@@ -6,6 +6,7 @@ from omphale.api.demo import Demonstrating
 from omphale.api.deriving import Deriving
 from omphale.api.importing import Importing
 from omphale.api.mapping import Mapping
+from omphale.api.plotting import Plotting
 from omphale.api.referencing import Referencing
 from omphale.api.reporting import Reporting, RunReporting
 from omphale.api.running import Running
@@ -17,6 +18,7 @@ from omphale.api.status import Describing
 class Run(
     Deriving,
     Mapping,
+    Plotting,
     RunReporting,
     RunDecomposing,
     RunStabilising,

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from omphale.api.selection import Selection
-from omphale.api.uncertainty import MEASURED
-from omphale.demography.conventions import Array, divide
+from omphale.api.uncertainty import DECLINE
+from omphale.demography.conventions import AGES, Array, divide
 from omphale.demography.grouping import Grouping
 from omphale.publish.report.content import LEVELS, PROFILE_AGES, Course
 from omphale.store import observed
@@ -41,7 +41,7 @@ def read_course(
         columns = run.indicator_arrays(selection, years, indicators) if indicators else {}
         return {name: columns[name] for name in indicators}
 
-    drawn = [name for name in indicators if name in MEASURED] if run.simulated else []
+    drawn = [name for name in indicators if name != DECLINE] if run.simulated else []
     return Course(
         run.name,
         run.base,
@@ -51,7 +51,8 @@ def read_course(
         run.notices,
         run.metadata(lang),
         reference and reference.period,
-        placed(lambda some: {"": run.cells("population", some, years)})[""],
+        run.record.details.get("ages", range(AGES)),
+        placed(lambda some: {"": run.stored_cells("population", some, years)})[""],
         placed(run.totals),
         placed(chosen),
         placed(lambda some: _quantiles(run, some, years, drawn)),

@@ -58,14 +58,16 @@ class Plan:
         )
         decline = [DECLINE] if usual and any(run.simulated for run in runs) else []
         self.described = [dict[str, Indicator]() for _ in runs]
-        self.indicators = {name: self._describe(name) for name in [*usual, *decline, *self.asked]}
-        self.notices: list[Notice] = [
-            said for run in runs for said in run.cautions(by) if said.code != "synthetic"
-        ]
+        self.indicators: dict[str, Indicator] = {}
+        for name in dict.fromkeys([*usual, *decline, *self.asked]):
+            self._add(name)
+        self.notices: list[Notice] = [said for run in runs for said in run.cautions(by)]
+        for run, described in zip(runs, self.described, strict=True):
+            self.notices += run.indicator_notices(described)
         self.alike = [(set(self.names), True), *map(self._compare, runs[1:])]
         if len(bases := sorted({run.base for run in runs})) > 1:
             self.notices.append(notice("other_bases", bases=listing(bases, limits.REPORT_RUNS)))
-        self.notices = list(dict.fromkeys(self.notices))
+        self.notices = [said for said in dict.fromkeys(self.notices) if said.code != "synthetic"]
 
     @property
     def warnings(self) -> list[Notice]:
@@ -157,17 +159,19 @@ class Plan:
             credit=content.words["ign"] * drawing.embedded,
         ), drawing.notices
 
-    def _describe(self, name: str) -> Indicator:
-        """An indicator needs one run that has it."""
+    def _add(self, name: str) -> None:
+        """An indicator that the user asks for needs one run that has it."""
         refusals = []
         for run, described in zip(self.runs, self.described, strict=True):
             try:
+                if run.age_groups:  # which give only some indicators
+                    run.indicator_arrays(run.select().only([0]), [run.base], [name])
                 described[name] = run.describe(name)
+                self.indicators.setdefault(name, described[name])
             except InputError as refusal:
                 refusals.append(refusal)
-        if len(refusals) == len(self.runs):
+        if name in self.asked and name not in self.indicators:
             raise refusals[0]
-        return next(described[name] for described in self.described if name in described)
 
     def _compare(self, run: Any) -> tuple[set[str], bool]:
         """The zones that a run shares with the first, and whether its total is the same place."""

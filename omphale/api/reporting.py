@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from omphale.api.base import RunBase, StudyBase
+from omphale.api.base import Progress, RunBase, StudyBase
 from omphale.api.selection import ZonesLike
 from omphale.files import PathLike
 
 if TYPE_CHECKING:
     from omphale.publish.report.page import Report
+    from omphale.publish.report.sheets import Sheets
 
 RunsLike = str | RunBase | Iterable[str | RunBase]
 
@@ -52,6 +54,49 @@ class Reporting(StudyBase):
         if path is not None:
             made.save(path)
         return made
+
+    def sheets(
+        self,
+        runs: RunsLike,
+        folder: PathLike,
+        *,
+        zones: ZonesLike = None,
+        by: str | None = None,
+        indicators: str | Iterable[str] = (),
+        every: int | None = None,
+        lang: str = "en",
+        source: str | None = None,
+        pictures: str = "png",
+        progress: Progress | None = None,
+    ) -> Sheets:
+        """A folder for each zone, with its page, its figures and its workbook; and an index.
+
+        `pictures` is `png`, `svg`, `pdf` or `none`. The other options are those of `report`.
+        """
+        from omphale.api.report_plan import SURROUNDINGS, Plan
+        from omphale.publish.report.sheets import SheetWriter
+
+        writer = SheetWriter(Path(folder), pictures)
+        tell = progress or (lambda label, done, total: None)
+        tell("Reading the runs", 0, 0)
+        with self.connect():
+            plan = Plan(self._found(runs), by, lang, indicators, every)
+            codes = plan.chosen(zones)
+        notices: list[str] = [*plan.warnings]
+        surrounded = plan.has_total and len(plan.names) <= SURROUNDINGS
+        for first in range(0, len(codes), SURROUNDINGS + surrounded):
+            some = codes[first : first + SURROUNDINGS + surrounded]
+            with self.connect():  # and no longer: other commands may use the study meanwhile
+                if surrounded:
+                    content, undrawn = plan.whole(source=source)
+                    notices += undrawn
+                else:
+                    content = plan.content(some, source=source)
+            for done, code in enumerate(some, first):
+                place = content.codes.index(code)
+                tell(content.label(place), done, len(codes))
+                writer.write(*((content, place) if surrounded else (content.only(place), 0)))
+        return writer.finish(notices)
 
     def _found(self, runs: RunsLike) -> list[Any]:
         listed = [runs] if isinstance(runs, str | RunBase) else runs

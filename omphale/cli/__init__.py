@@ -24,6 +24,7 @@ COMMANDS = {
     "export": "Write a run's table as CSV, Parquet or xlsx.",
     "map": "Map an indicator.",
     "report": "Write a self-contained HTML report.",
+    "sheets": "Write a page, figures and a workbook for each zone.",
     "derive": "Apply rates to a run: households, workers, pupils.",
     "backtest": "Project from the past and score the result.",
     "simulate": "Make a Bayesian projection, with intervals.",

@@ -10,8 +10,10 @@ import jinja2
 
 
 @cache
-def page_template(folder: Path, scripts: Sequence[str] = ("page",)) -> Callable[..., str]:
-    """The `page.html` of a folder. It escapes every value, and may run no script but its own."""
+def page_template(
+    folder: Path, scripts: Sequence[str] = ("page",), template: str = "page.html"
+) -> Callable[..., str]:
+    """A template of a folder. It escapes every value, and may run no script but its own."""
     script = "\n".join((folder / f"{name}.js").read_text("utf-8") for name in scripts)
     environment = jinja2.Environment(
         autoescape=True,
@@ -20,7 +22,7 @@ def page_template(folder: Path, scripts: Sequence[str] = ("page",)) -> Callable[
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     return partial(
-        environment.get_template("page.html").render,
+        environment.get_template(template).render,
         script=script,
         style=(folder / "page.css").read_text("utf-8"),
         digest=base64.b64encode(hashlib.sha256(script.encode()).digest()).decode(),

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -33,12 +34,18 @@ class Course:
     notices: Sequence[Notice]
     metadata: Mapping[str, str]
     period: tuple[int, int] | None  # of the reference quotients, if it has some
-    pyramids: Array  # (place, year, sex, age)
+    ages: Sequence[int]  # the first of each age group; most runs store single ages
+    pyramids: Array  # (place, year, sex, age group)
     totals: Mapping[str, Array]  # by component: (place, every year from base to horizon)
     indicators: Mapping[str, Array]  # (place, year)
     quantiles: Mapping[str, Array]  # by indicator: (place, year, one of LEVELS)
     # `raw` and `smoothed`, or else `projected`: (place, women, men or both, age)
     profiles: Mapping[str, Array]
+
+    @property
+    def age_labels(self) -> list[str]:
+        closed = [str(a) if b == a + 1 else f"{a}-{b - 1}" for a, b in pairwise(self.ages)]
+        return [*closed, f"{self.ages[-1]}+"]
 
     def has(self, place: int) -> bool:
         return bool(np.isfinite(self.totals["population"][place, 0]))

@@ -39,29 +39,46 @@ function number(value, decimals = 0, signed = false) {
   return formats.get(key).format(value + 0).replace("-", "−");
 }
 
-const written = (name, value) => number(value, indicator(name).decimals, indicator(name).signed);
+const written = (name, value) => number(value, indicator(name)?.decimals, indicator(name)?.signed);
 
-// The reverse of `pack_pyramids`: a run's pyramids for the chosen place, as [year][sex][age].
-function unpack({ pyramids: text, decimals }) {
-  const size = 2 * AGES, changes = [], cells = [];
+// The reverse of `_letters`, `pack_series` and `pack_pyramids`, in packing.py.
+function* numbersIn(text) {
   let value = 0, weight = 1;
   for (const letter of text) {
     const digit = data.alphabet.indexOf(letter);
     value += (digit % 32) * weight;
     weight *= 32;
     if (digit >= 32) continue;
-    const at = cells.length;
-    changes.push((value % 2 ? -(value + 1) / 2 : value / 2) + (changes[at - size] ?? 0));
-    cells.push(changes[at] + (at >= size && at % AGES ? cells[at - size - 1] : 0));
+    yield value % 2 ? -(value + 1) / 2 : value / 2;
     [value, weight] = [0, 1];
   }
-  const ages = (first) => cells.slice(first, first + AGES).map((cell) => cell / 10 ** decimals);
-  return range(0, cells.length / size).map((year) => [ages(year * size), ages(year * size + AGES)]);
+}
+
+function unpackSeries(text, decimals, length) {
+  let level = 0;
+  const values = Array.from(numbersIn(text), (step) => (step % 2 ? null : (level += step / 2) / 10 ** decimals));
+  return range(0, values.length / length).map((row) => values.slice(row * length, (row + 1) * length));
+}
+
+for (const run of runs) {
+  run.values = run.values.map((text, rank) => text && unpackSeries(text, indicators[rank].decimals, run.years.length));
+}
+
+// As [year][sex][age group].
+function unpack({ pyramids: text, decimals }, groups) {
+  const size = 2 * groups, changes = [], cells = [];
+  for (const rest of numbersIn(text)) {
+    const at = cells.length;
+    changes.push(rest + (changes[at - size] ?? 0));
+    cells.push(changes[at] + (at >= size && at % groups ? cells[at - size - 1] : 0));
+  }
+  const ages = (first) => cells.slice(first, first + groups).map((cell) => cell / 10 ** decimals);
+  return range(0, cells.length / size).map((year) => [ages(year * size), ages(year * size + groups)]);
 }
 
 let unpacked = {};
 function pyramidsOf(run = state.run) {
-  if (unpacked.from !== details(run)) unpacked = { from: details(run), years: unpack(details(run)) };
+  if (unpacked.from !== details(run)) unpacked = { from: details(run), years: unpack(details(run), run.ages.length) };
   return unpacked.years;
 }
 

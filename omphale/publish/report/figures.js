@@ -9,13 +9,12 @@ function showSummary() {
   const [first, last] = [people[0], people[year - base]];
   const facts = { run: run.name, base, year, first: number(first), last: number(last) };
   const bands = quantilesOf("population"), rank = run.years.indexOf(year);
-  const sentences = [say(year === base ? "lead_base" : "lead", {
-    ...facts,
-    change: number(100 * (last / first - 1), 1, true),
-    old: written("share_65_plus", valueOf("share_65_plus")),
-    was: written("share_65_plus", valueOf("share_65_plus", base)),
-  })];
+  const sentences = [say(year === base ? "lead_base" : "lead", { ...facts, change: number(100 * (last / first - 1), 1, true) })];
   if (bands && year > base) sentences.push(say("lead_range", { year, low: number(bands[0][rank]), high: number(bands[4][rank]) }));
+  if (year > base && known(valueOf("share_65_plus"))) {
+    const [was, old] = [base, year].map((when) => written("share_65_plus", valueOf("share_65_plus", when)));
+    sentences.push(say("lead_old", { base, old, was }));
+  }
   if (byId("place").textContent !== placeLabel()) byId("place").textContent = placeLabel();
   byId("lead").textContent = sentences.join(" ");
 
@@ -36,7 +35,9 @@ function showSummary() {
 function showPyramid() {
   const { run, year } = state, all = pyramidsOf(), [start, now] = [all[0], all[run.years.indexOf(year)]];
   const years = year === run.base ? year : say("and", { first: run.base, last: year });
-  const figure = caption("pyramid", say("pyramid", { years }), [placeLabel(), runLabel()], words.pyramid_note);
+  const note = run.ages.length < AGES ? words.grouped_note : words.pyramid_note;
+  const figure = caption("pyramid", say("pyramid", { years }), [placeLabel(), runLabel()], note);
+  const edges = [...run.ages, AGES], byYear = (counts) => counts.map((count, group) => count / (edges[group + 1] - edges[group]));
   const sides = [{ sex: 1, sign: -1, label: words.M, colour: "#7fa6d4" }, { sex: 0, sign: 1, label: words.F, colour: "#efb084" }];
   legend(figure, [
     ...sides.map(({ label, colour }) => ({ label: `${label}, ${year}`, colour, kind: "bars" })),
@@ -44,7 +45,7 @@ function showPyramid() {
   ]);
   const { svg, width, height, pointAt } = canvas(figure, (wide) => Math.max(340, (byId("map") ? 1.08 : 0.72) * wide));
   // One scale for all years, so that the slider shows growth and decline.
-  const columns = ticks(0, Math.max(...all.map((pyramid) => Math.max(...pyramid.flat()))), width < 450 ? 4 : 5);
+  const columns = ticks(0, Math.max(...all.map((pyramid) => Math.max(...pyramid.flatMap(byYear)))), width < 450 ? 4 : 5);
   const format = axisFormat(columns), middle = width / 2, foot = height - 36;
   const reach = scale(0, columns.values.at(-1), 16, middle - 22), y = scale(0, AGES, foot, 20);
   const crowded = reach(columns.step) - reach(0) < 8 * format.write(columns.values.at(-1)).length;
@@ -54,7 +55,7 @@ function showPyramid() {
       add(svg, "path", { d: `M${x(value)} 20V${foot + 4}`, stroke: GRID });
       if (!crowded || rank % 2 === 0) add(svg, "text", { x: x(value), y: foot + 17, "text-anchor": "middle" }, format.write(value));
     });
-    const steps = (counts) => counts.flatMap((count, age) => [[x(count), y(age)], [x(count), y(age + 1)]]);
+    const steps = (counts) => byYear(counts).flatMap((count, group) => [[x(count), y(edges[group])], [x(count), y(edges[group + 1])]]);
     add(svg, "path", { d: `${pathOf([[x(0), y(0)], ...steps(now[sex]), [x(0), y(AGES)]])}z`, fill: colour });
     add(svg, "path", { d: pathOf(steps(start[sex])), fill: "none", stroke: INK, "stroke-width": 1.2 });
     add(svg, "text", { x: middle + sign * middle / 2, y: 12, "text-anchor": "middle", class: "strong" }, label);
@@ -65,8 +66,9 @@ function showPyramid() {
   onPointing(svg, (event) => {
     const age = Math.floor(scale(foot, 20, 0, AGES)(pointAt(event).y));
     if (age < 0 || age >= AGES) return undefined;
-    const count = (pyramid, sex, when) => say("in_year", { value: number(pyramid[sex][age], details().decimals), year: when });
-    return [`${words.age} ${age}${age === AGES - 1 ? "+" : ""}`,
+    const group = run.ages.findLastIndex((first) => first <= age);
+    const count = (pyramid, sex, when) => say("in_year", { value: number(pyramid[sex][group], details().decimals), year: when });
+    return [`${words.age} ${run.ageLabels[group]}`,
       ...sides.map(({ sex, label }) => `${label} · ${count(now, sex, year)} · ${count(start, sex, run.base)}`)];
   });
 }
@@ -137,7 +139,8 @@ function showFacts() {
     const facts = { place: placeLabel(), base, year, first, last, f0, f1, m0, m1, mean };
     for (const topic of article.querySelectorAll("[data-topic]")) {
       const key = `fact_${topic.dataset.topic}`;
-      topic.querySelector("em").textContent = details(run) && words[key] ? say(key, facts) : "";
+      const isKnown = key === "fact_migration" ? details(run) : known(valueOf("tfr", base, run));
+      topic.querySelector("em").textContent = isKnown && words[key] ? say(key, facts) : "";
     }
   });
 }

@@ -1,10 +1,10 @@
-"""Arrays in few bytes, for a page's script. `unpack` in `data.js` is the way back."""
+"""Arrays in few bytes, for a page's script. `data.js` has the way back."""
 
 from typing import Any
 
 import numpy as np
 
-from omphale.demography.conventions import Array
+from omphale.demography.conventions import Array, Integers
 
 ALPHABET = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_"
 _LETTERS = np.frombuffer(ALPHABET.encode(), dtype=np.uint8)
@@ -25,14 +25,30 @@ def rounded(values: Array, decimals: int) -> list[Any]:
 def pack_pyramids(pyramids: Array, decimals: int) -> str:
     """Pyramids `(year, sex, age)`, at about one letter a cell.
 
-    A cell is nearly its cohort a year before, changed as the previous cohort was at that age. What
-    is left is written five bits to a letter, with the sign in the lowest bit; a sixth bit says
-    that more letters follow.
+    A cell is nearly its cohort a year before, changed as the previous cohort was at that age. Only
+    what is left is written.
     """
     cells = np.rint(pyramids * 10**decimals).astype(np.int64)
     cells[1:, :, 1:] -= cells[:-1, :, :-1].copy()
-    rest = np.diff(cells, axis=0, prepend=0).ravel()
-    unsigned = np.where(rest < 0, -2 * rest - 1, 2 * rest)
+    return _letters(np.diff(cells, axis=0, prepend=0).ravel())
+
+
+def pack_series(values: Array, decimals: int) -> str:
+    """Rounded values, row after row, as steps from one to the next. An odd number is no value."""
+    shown = np.array(rounded(values.ravel(), decimals), dtype=float)
+    known = np.isfinite(shown)
+    steps = np.ones(len(shown), dtype=np.int64)
+    steps[known] = 2 * np.diff(np.rint(shown[known] * 10**decimals), prepend=0)
+    return _letters(steps)
+
+
+def _letters(numbers: Integers) -> str:
+    """Five bits to a letter, with the sign in the lowest; a sixth says that more letters follow.
+
+    >>> _letters(np.array([0, -1, 1, 16]))
+    'ABCgB'
+    """
+    unsigned = np.where(numbers < 0, -2 * numbers - 1, 2 * numbers)
     parts = unsigned[:, None] >> np.arange(0, max(1, int(unsigned.max()).bit_length()), 5)
     digits, needed = (parts & 31) + 32 * (parts > 31), parts > 0
     needed[:, 0] = True

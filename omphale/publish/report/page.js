@@ -46,7 +46,7 @@ function offer(id, options, first, onChange) {
 }
 
 const indicatorOptions = indicators.map(({ label }, rank) => [rank, label]);
-const opening = (usual) => indicators.indexOf(indicator(data.asked[0] ?? usual));
+const opening = (usual) => indicators.indexOf(indicator(data.asked[0] ?? usual) ?? indicator("growth"));
 offer("zone", data.shown.map((place) => [place, places[place].label]), state.place, choose);
 offer("run", runs.map(({ name }, rank) => [rank, name]), 0, (rank) => {
   state.run = runs[rank];

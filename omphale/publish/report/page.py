@@ -18,7 +18,7 @@ from omphale.publish.numbers import printable
 from omphale.publish.pages import page_template
 from omphale.publish.report.content import Content, Course
 from omphale.publish.report.hypotheses import tell
-from omphale.publish.report.packing import ALPHABET, pack_pyramids, rounded
+from omphale.publish.report.packing import ALPHABET, pack_pyramids, pack_series, rounded
 from omphale.publish.style import SERIES
 
 _SCRIPTS = ("data", "plot", "figures", "zones", "tables", "page")
@@ -155,8 +155,10 @@ class Pages:
                 "horizon": course.horizon,
                 "years": list(course.years),
                 "period": course.period,
+                "ages": list(course.ages),
+                "ageLabels": course.age_labels,
                 "values": [
-                    rounded(course.indicators[name], described[name].decimals)
+                    pack_series(course.indicators[name], described[name].decimals)
                     if name in course.indicators
                     else None
                     for name in described

@@ -43,7 +43,7 @@ function showListing() {
   if (!byId("listing")) return;
   const { run, year } = state, holder = caption("listing", say("all_zones", { year }), [runLabel()], "");
   if (!holder.open) return;
-  const names = [...new Set(["population", "growth", "natural_growth", "migratory_growth", "share_65_plus", mapped().name])];
+  const names = [...new Set(["population", "growth", "natural_growth", "migratory_growth", "share_65_plus", mapped().name])].filter(indicator);
   const columns = [["population", run.base], ...names.map((name) => [name, year])];
   const link = (place) => (cell) => add(cell, "button", { type: "button" }, places[place].label).addEventListener("click", () => {
     choose(place);
@@ -72,7 +72,7 @@ const TABLES = {
   listing: () => allIndicators,
   comparison: () => allIndicators,
   pyramid: () => [["year", "sex", "age", "population"], (run) => pyramidsOf(run).flatMap((pyramid, rank) => (
-    pyramid.flatMap((counts, sex) => counts.map((count, age) => [run.years[rank], "FM"[sex], age, count]))
+    pyramid.flatMap((counts, sex) => counts.map((count, group) => [run.years[rank], "FM"[sex], run.ages.length < AGES ? run.ageLabels[group] : group, count]))
   ))],
   population: () => withQuantiles("population", (run) => details(run).population.map((count, rank) => [run.base + rank, count])),
   components: () => [["year", "population", ...FLOWS], (run) => details(run).flows.births.map((_, rank) => (

@@ -27,9 +27,13 @@ _PHRASES = {
     ),
     "lead": (
         "Under the scenario “{run}”, the population would go from {first} in {base} to {last} in "
-        "{year} ({change}%). People aged 65 and over would be {old}% of it, against {was}%.",
+        "{year} ({change}%).",
         "Selon le scénario « {run} », la population passerait de {first} habitants en {base} à "
-        "{last} en {year} ({change} %). Les 65 ans ou plus en feraient {old} %, contre {was} %.",
+        "{last} en {year} ({change} %).",
+    ),
+    "lead_old": (
+        "People aged 65 and over would make up {old}%, against {was}% in {base}.",
+        "La part des 65 ans ou plus serait de {old} %, contre {was} % en {base}.",
     ),
     "lead_base": (
         "The scenario “{run}” starts from {first} people in {base}.",
@@ -61,6 +65,12 @@ _PHRASES = {
     "pyramid_note": (
         "People by year of age on 1 January. The last age is 105 and over.",
         "Habitants par année d’âge au 1er janvier. Le dernier âge est 105 ans ou plus.",
+    ),
+    "grouped_note": (
+        "People by year of age on 1 January. The run stores age groups: each is spread evenly over "
+        "its ages, and the last one up to 105.",
+        "Habitants par année d’âge au 1er janvier. La projection est conservée par groupes d’âges : "
+        "chacun est réparti également sur ses âges, le dernier jusqu’à 105 ans.",
     ),
     "population": ("Past and projected population", "Population passée et projetée"),
     "population_note": (
@@ -147,6 +157,8 @@ _PHRASES = {
         "{place} : le solde migratoire moyen est de {mean} personnes par an.",
     ),
     "sheets": ("A sheet for each zone", "Une fiche par zone"),
+    "overall": ("Change", "Évolution"),
+    "workbook": ("Tables", "Tableaux"),
 }
 
 
