@@ -25,14 +25,15 @@ class Moves:
         return self.rate * start if self.gain is None else self.rate * start + self.gain
 
     def quotients(self, start: Array) -> Array:
-        return (
-            self.rate
-            if self.gain is None
-            else self.rate + divide(self.gain, start * (start > 1e-9))
-        )
+        if self.gain is None:
+            return self.rate
+        return self.rate + np.divide(self.gain, start, np.zeros_like(start), where=start > 1e-9)
+
+    def translated(self, by_zone: Array) -> "Moves":
+        return Moves(self.rate + by_zone[:, None, None], self.gain)
 
     def copy(self) -> "Moves":
-        return Moves(self.rate.copy(), None if self.gain is None else self.gain.copy())
+        return Moves(np.copy(self.rate), None if self.gain is None else np.copy(self.gain))
 
 
 def borrow(quotients: Array, lenders: Mapping[int, int]) -> Array:
@@ -56,9 +57,13 @@ def fade_total(moves: Moves, start: Array, kept: float, toward: float | None = N
     closes it, at every age but 0: the year's births are not known yet.
     """
     persons, people = (cells[..., 1:].sum(axis=(1, 2)) for cells in (moves.persons(start), start))
+    return moves.translated(closing_translation(persons, people, kept, toward))
+
+
+def closing_translation(persons: Array, people: Array, kept: float, toward: float | None) -> Array:
+    """That of `fade_total`, from each zone's net migration and people."""
     goal = divide(persons.sum(), people.sum()) if toward is None else toward
-    translation = (1 - kept) * divide(goal * people - persons, people)
-    return Moves(moves.rate + translation[:, None, None], moves.gain)
+    return (1 - kept) * divide(goal * people - persons, people)
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ import numpy as np
 from omphale.demography.conventions import Array, divide
 
 CRUMB = 1e-12  # a weight that counts only in cells where every true weight is zero
+EMPTIED = 1 - 1e-9  # a cell whose deaths are this share of its people is left empty
 
 
 def spread(values: Array, weights: Array, lowest: Array, total: Array) -> Array:
@@ -30,7 +31,7 @@ def spread(values: Array, weights: Array, lowest: Array, total: Array) -> Array:
 
 def scale_deaths(deaths: Array, present: Array, total: Array) -> Array:
     """One factor by sex and age, with no more deaths than people. An emptied cell stays empty."""
-    emptied = deaths >= present * (1 - 1e-9)
+    emptied = deaths >= present * EMPTIED
     emptied &= deaths.sum(axis=0, where=emptied) < total
     weights = np.where(emptied, 0, deaths + CRUMB * present)
     return np.clip(-spread(-deaths, weights, -present, -total), 0, np.maximum(present, 0))

@@ -6,7 +6,7 @@ import numpy as np
 
 from omphale.data.notices import Notice, notice
 from omphale.demography.conventions import divide
-from omphale.demography.step import mean_women
+from omphale.demography.step import age_one_year, mean_women
 from omphale.errors import ScenarioError, listing
 from omphale.projection.controls import Counted, Rebased
 from omphale.projection.goals import Course
@@ -36,14 +36,14 @@ class Projection:
         absorbed, controlled = (0.0, plan.base), False
         for projected in self.course.years():
             year, trace = projected.year, projected.trace
-            total = float(projected.population.sum())
+            total = float(projected.sums.population.sum())
             if not total < TOO_MANY:
                 raise ScenarioError(
                     f"The population passes a million millions in {year}. "
                     "Check the size of the migration quotients and transforms: 0.01 is 1 % a year."
                 )
             if year < plan.horizon:
-                self.floored += projected.step.floored.sum(axis=(1, 2))
+                self.floored += projected.sums.floored
                 if not self.first_floor and (self.floored > self.negligible).any():
                     self.first_floor = year
                 transformed += trace.transformed
@@ -72,10 +72,11 @@ class Projection:
         self.notices.append(notice(code, **values))
 
     def _check_jump(self, projected: Projected) -> None:
-        factor, step, control = projected.trace.birth_factor, projected.step, self.plan.control
+        factor, control = projected.trace.birth_factor, self.plan.control
         if abs(factor - 1) <= JUMP or factor == 0:
             return
-        women = mean_women(step.start, step.migration, step.deaths).sum(axis=0)
+        step, start = projected.step, age_one_year(projected.population.sum(axis=0))
+        women = mean_women(start, step.migration.sum(axis=0), step.deaths.sum(axis=0))
         after = float(divide(step.births.sum(axis=0), women).sum())
         before = after / factor
         target = projected.year + 10

@@ -56,13 +56,13 @@ _COLUMNS = [column.name for column in fields(Record)]
 
 def tables(projected: Projected, stored: bool) -> dict[str, dict[str, Array]]:
     """What `Writer.put` takes of a year: its `totals`, and its `cells` if they are `stored`."""
-    step = projected.step
-    counts = (projected.population, step.births[:, None], step.deaths, step.migration)
-    totals = [*(values.sum(axis=(1, 2)) for values in counts), projected.adjustment]
+    sums = projected.sums
+    totals = (sums.population, sums.births, sums.deaths, sums.migration, projected.adjustment)
     found = {"totals": dict(zip(COMPONENTS, totals, strict=True))}
     if stored:
-        lists = (counts[0], step.births[:, FERTILE], *counts[2:], projected.quotients)
-        found["cells"] = dict(zip(CELLS, lists, strict=True))
+        step = projected.step
+        counts = (projected.population, step.births[:, FERTILE], step.deaths, step.migration)
+        found["cells"] = dict(zip(CELLS, (*counts, projected.quotients), strict=True))
     return found
 
 

@@ -1,0 +1,167 @@
+"""The annual step and its calibration at ages 1 and over, compiled for runs of many zones.
+
+These restate `demography.step` and `projection.calibration`, which are the reference: change them
+together. Arrays are `(zone, sex, age)` in Fortran order, so each sex and age is one *column* of
+zones. Calibration ties zones within a column only, and a column stays in the processor's cache.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+import numpy as np
+
+from omphale.demography.conventions import Array
+from omphale.projection.calibration import CRUMB, EMPTIED
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def _compiled(*, sums: bool = False) -> Callable[[_Function], _Function]:
+    """`sums` lets additions be regrouped, so that a sum over zones takes vector instructions."""
+    options = {"nogil": True, "error_model": "numpy", "fastmath": {"reassoc"} if sums else False}
+
+    def compile_(function: _Function) -> _Function:
+        try:
+            return cast(_Function, numba.njit(cache=True, **options)(function))
+        except RuntimeError:  # no folder can hold the machine code: each process compiles its own
+            return cast(_Function, numba.njit(**options)(function))
+
+    return compile_
+
+
+def _columns(cells: Array) -> Array:
+    """`(column, zone)`; a view, for an array in Fortran order."""
+    return np.require(cells.T.reshape(-1, len(cells)), requirements="CW")
+
+
+def migration_floor(start: Array, mortality: Array) -> Array:
+    floor = np.empty(start.shape, order="F")
+    _floor(*(_columns(cells).ravel() for cells in (start, mortality, floor)))
+    return floor
+
+
+def spread(values: Array, weights: Array, lowest: Array, total: Array) -> Array:
+    result = np.empty(values.shape, order="F")
+    _spread(*map(_columns, (values, weights, lowest, result)), total.flatten("F"))
+    return result
+
+
+def advance(
+    given: tuple[Array, Array, Array, Array],
+    total_deaths: Array | None,
+    results: tuple[Array, Array, Array],
+    sums: Array,
+) -> None:
+    """From start, wanted migration, its floor and mortality, to migration, deaths and population.
+
+    The `results` must be in Fortran order. Each zone's migration, deaths, population and floored
+    departures are added to `sums`, `(4, zone)`.
+    """
+    assert all(cells.flags.f_contiguous for cells in results)
+    totals = np.zeros(0) if total_deaths is None else total_deaths.flatten("F")
+    _advance(*map(_columns, (*given, *results)), totals, sums)
+
+
+@_compiled()
+def _floor(start: Array, mortality: Array, floor: Array) -> None:
+    for cell in range(len(start)):
+        floor[cell] = start[cell] * (mortality[cell] - 1) / (1 - mortality[cell] / 2)
+
+
+@_compiled(sums=True)
+def _sum(values: Array) -> float:
+    total = 0.0
+    for zone in range(len(values)):
+        total += values[zone]
+    return total
+
+
+@_compiled(sums=True)
+def _trial(values: Array, weights: Array, lowest: Array, shift: float) -> tuple[int, float, float]:
+    """How many zones that shift floors, the floored sum, and the weight of the others."""
+    count, total, free = 0, 0.0, 0.0
+    for zone in range(len(values)):
+        weight, low = weights[zone], lowest[zone]
+        value = values[zone] + shift * weight
+        count += value < low
+        total += low if value < low else value
+        free += 0.0 if value < low else weight
+    return count, total, free
+
+
+@_compiled()
+def _shift(values: Array, weights: Array, lowest: Array, total: float) -> float:
+    """The λ of `calibration.spread`, for one column."""
+    weight, floored = _sum(weights), 0
+    shift = (total - _sum(values)) / weight if weight > 0 else 0.0
+    while True:
+        count, reached, free = _trial(values, weights, lowest, shift)
+        if count <= floored:
+            return shift
+        floored = count
+        if free > 0:
+            shift -= (reached - total) / free
+
+
+@_compiled()
+def _spread(values: Array, weights: Array, lowest: Array, result: Array, totals: Array) -> None:
+    for column in range(len(values)):
+        value, weight, spread = values[column], weights[column], result[column]
+        shift = _shift(value, weight, lowest[column], totals[column])
+        for zone in range(len(value)):
+            spread[zone] = value[zone] + shift * weight[zone]
+
+
+@_compiled()
+def _scale_deaths(deaths: Array, start: Array, moved: Array, total: float, room: Array) -> None:
+    """`calibration.scale_deaths`, for one column and in place. Signs are turned likewise."""
+    weights, lowest = room[0], room[1]
+    for zone in range(len(deaths)):
+        dead, present = deaths[zone], start[zone] + moved[zone]
+        weights[zone] = dead if dead >= present * EMPTIED else 0.0
+        lowest[zone] = -present
+    spared = _sum(weights) < total
+    for zone in range(len(deaths)):
+        dead, present = deaths[zone], -lowest[zone]
+        weights[zone] = 0.0 if spared & (dead >= present * EMPTIED) else dead + CRUMB * present
+        deaths[zone] = -dead
+    shift = _shift(deaths, weights, lowest, -total)
+    for zone in range(len(deaths)):
+        dead = max(-(deaths[zone] + shift * weights[zone]), 0.0)
+        deaths[zone] = min(dead, max(-lowest[zone], 0.0))
+
+
+@_compiled()
+def _advance(
+    starts: Array,
+    wanteds: Array,
+    floors: Array,
+    mortalities: Array,
+    migrations: Array,
+    deaths: Array,
+    populations: Array,
+    total_deaths: Array,
+    sums: Array,
+) -> None:
+    zones = starts.shape[1]
+    room = np.empty((2, zones))
+    all_moved, all_dead, all_left, all_floored = sums[0], sums[1], sums[2], sums[3]
+    for column in range(len(starts)):
+        start, wanted, floor = starts[column], wanteds[column], floors[column]
+        mortality, moved = mortalities[column], migrations[column]
+        dead, left = deaths[column], populations[column]
+        for zone in range(zones):
+            asked = wanted[zone]
+            moved[zone] = made = floor[zone] if asked < floor[zone] else asked
+            dead[zone] = (start[zone] + made / 2) * mortality[zone]
+            all_floored[zone] += made - asked
+        if len(total_deaths):
+            _scale_deaths(dead, start, moved, total_deaths[column], room)
+        for zone in range(zones):
+            made, died = moved[zone], dead[zone]
+            alive = start[zone] - died + made
+            left[zone] = alive = 0.0 if alive < 0 else alive  # a NaN stays, for the engine to see
+            all_moved[zone] += made
+            all_dead[zone] += died
+            all_left[zone] += alive
