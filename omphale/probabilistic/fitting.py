@@ -33,7 +33,7 @@ class Evidence:
 
 def require_extra() -> None:
     """Say how to install the sampler, if it is not there."""
-    if not all(find_spec(package) for package in ("numpyro", "jax")):
+    if not all(find_spec(package) for package in ("numpyro", "jax", "threadpoolctl")):
         raise OmphaleError(
             "Bayesian projections need NumPyro, which is not installed.\n"
             "Install the extra `bayes`: pip install 'omphale[bayes]' "

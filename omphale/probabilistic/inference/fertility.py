@@ -18,7 +18,7 @@ from scipy.linalg import null_space
 from omphale.demography.conventions import Array
 from omphale.probabilistic.counts import Counts
 from omphale.probabilistic.diagnostics import CHAINS, Diagnostic
-from omphale.probabilistic.inference.sampling import Traced, sample
+from omphale.probabilistic.inference.sampling import Traced, one_thread, sample
 from omphale.probabilistic.models import Autoregression, FertilityCurve
 
 NOISES = {"cell_noise": 0.5, "period_noise": 1.0, "cohort_noise": 0.5}  # half-normal scales
@@ -26,6 +26,7 @@ DRIFT_SD = 1.0
 RESPONSE_SD = 3.0  # in each direction but the pinned one, along which they are 1
 
 
+@one_thread()
 def fit_fertility(
     births: Counts, samples: int, rng: np.random.Generator
 ) -> tuple[FertilityCurve, tuple[Diagnostic, ...]]:

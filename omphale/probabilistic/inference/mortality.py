@@ -19,7 +19,7 @@ from numpyro import distributions
 from omphale.demography.conventions import MEN, WOMEN, Array
 from omphale.probabilistic.counts import Counts
 from omphale.probabilistic.diagnostics import Diagnostic
-from omphale.probabilistic.inference.sampling import Traced, sample
+from omphale.probabilistic.inference.sampling import Traced, one_thread, sample
 from omphale.probabilistic.models import Mortality
 
 # The medians of log-normal priors, each with 95 % of its mass within a factor of 7.
@@ -30,6 +30,7 @@ KNOTS = 5  # evenly spaced ages, between which the log of the slope noise is a s
 FIRST_LEVEL, FIRST_LEVEL_SD, DRIFT_SD, MEN_SD = -5.0, 10.0, 0.1, 2.0
 
 
+@one_thread()
 def fit_mortality(
     deaths: Counts, samples: int, rng: np.random.Generator
 ) -> tuple[Mortality, tuple[Diagnostic, ...]]:

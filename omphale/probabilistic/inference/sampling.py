@@ -1,6 +1,7 @@
 """NumPyro's No-U-Turn sampler, run in coordinates where the posterior is nearly round."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -13,6 +14,7 @@ from numpyro.diagnostics import effective_sample_size, split_gelman_rubin
 from numpyro.infer.hmc import hmc
 from numpyro.infer.util import constrain_fn, potential_energy, unconstrain_fn
 from scipy import optimize, special, stats
+from threadpoolctl import threadpool_limits
 
 from omphale.demography.conventions import Array
 from omphale.probabilistic.diagnostics import CHAINS, ConvergenceError, Diagnostic
@@ -30,6 +32,16 @@ class Chains:
 
     values: dict[str, Array]
     diagnostics: tuple[Diagnostic, ...]
+
+
+@contextmanager
+def one_thread() -> Iterator[None]:
+    """For a fit's linear algebra. On matrices so small, BLAS threads only wait for one another.
+
+    On a busy machine they wait for minutes; and the last digits would depend on their number.
+    """
+    with threadpool_limits(1, "blas"):
+        yield
 
 
 def sample(
