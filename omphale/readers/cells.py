@@ -79,7 +79,7 @@ def gather(sheets: Sheets, keep: Filter, fractions: bool) -> pd.DataFrame:
     def numbered(role: str, labels: Labels) -> Integers:
         used = np.flatnonzero(np.bincount(labels.indices, minlength=len(labels.texts)))
         seen, numbers = known[role], np.zeros(len(labels.texts), np.int32)
-        numbers[used] = [seen.setdefault(labels.texts[index], len(seen)) for index in used]
+        numbers[used] = [seen.setdefault(labels.texts[index], len(seen)) for index in used.tolist()]
         if len(seen) > limits.ZONES:
             raise InputError(
                 f"{sheets.label} has over {limits.ZONES:,} values of {role}, which is the limit.\n"

@@ -42,8 +42,9 @@ def size_text(size: float) -> str:
 
 def refuse_over(size: float, limit: int, what: str) -> None:
     if size > limit:
+        over = "over " * (size_text(size) == size_text(limit))
         raise InputError(
-            f"{what} {size_text(size)}, and the limit is {size_text(limit)}.\n"
+            f"{what} {over}{size_text(size)}, and the limit is {size_text(limit)}.\n"
             "Keep the rows that you need, and save them as CSV or Parquet."
         )
 

@@ -22,6 +22,8 @@ _RISKS = [
     (re.compile(rb' r="[A-Z]{%d}' % letters), re.compile(rb' r="[A-Z]+\d{%d}' % digits))
     for letters, digits in ((3, 1), (2, 5), (1, 7))
 ]
+_ROWS_REPEATED = re.compile(rb'number-rows-repeated="(\d{1,18})"')
+_COLUMNS_REPEATED = re.compile(rb'number-columns-repeated="(\d{1,18})"')
 
 
 class Workbook:
@@ -75,6 +77,8 @@ def _check_size(path: Path, label: str) -> None:
         for name in archive.namelist():
             if name.startswith("xl/worksheets/"):
                 _check_extent(archive, name, label)
+            elif name == "content.xml":
+                _check_ods_extent(archive, label)
 
 
 def _check_extent(archive: zipfile.ZipFile, name: str, label: str) -> None:
@@ -99,6 +103,33 @@ def _check_extent(archive: zipfile.ZipFile, name: str, label: str) -> None:
             columns = max(columns, sum((c - 64) * 26**n for n, c in enumerate(letters[::-1])))
         rows = max(rows, max((int(row) for _, row in cells), default=0))
         _check_area(rows, columns, label)
+
+
+def _check_ods_extent(archive: zipfile.ZipFile, label: str) -> None:
+    """The same for ods, whose cells have no address: a row or a cell says how often it repeats."""
+    done = columns = 0
+    for row in _ods_rows(archive):
+        done += 1 + _repeats(_ROWS_REPEATED, row)
+        if (last := row.rfind(b"office:value-type")) >= 0:
+            filled = row[: row.find(b">", last)]
+            cells = filled.count(b"<table:table-cell") + filled.count(b"<table:covered-table-cell")
+            columns = max(columns, cells + _repeats(_COLUMNS_REPEATED, filled))
+            _check_area(done, columns, label)
+        if b"<table:table " in row:  # the next sheet starts
+            done = columns = 0
+
+
+def _ods_rows(archive: zipfile.ZipFile) -> Iterator[bytes]:
+    rest = b""
+    with archive.open("content.xml") as content:
+        while block := content.read(4 * MIB):
+            *rows, rest = re.split(rb"<table:table-row(?=[\s/>])", rest + block)
+            yield from rows
+    yield rest
+
+
+def _repeats(pattern: re.Pattern[bytes], text: bytes) -> int:
+    return sum(int(times) - 1 for times in pattern.findall(text))
 
 
 def _check_area(rows: int, columns: int, label: str) -> None:

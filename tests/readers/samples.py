@@ -208,7 +208,7 @@ def save_sheets(path, sheets):
                     sheet.write(r, c, cell)
         book.save(str(path))
         return path
-    with pd.ExcelWriter(path) as writer:
+    with pd.ExcelWriter(str(path)) as writer:  # given a Path, pandas always writes xlsx
         for name, rows in sheets.items():
             pd.DataFrame([dict(enumerate(row)) for row in rows], dtype=object).to_excel(
                 writer, sheet_name=name, header=False, index=False

@@ -67,7 +67,10 @@ def test_site_exports_with_codes(tmp_path, spell):
 
 
 def test_site_export_with_codes_and_labels_in_pairs(tmp_path):
-    header = "STRUCTURE,STRUCTURE_ID,STRUCTURE_NAME,sex,Sex,unit,Unit of measure,age,Age class,geo,Geopolitical entity (reporting),TIME_PERIOD,Time,OBS_VALUE,Observation value"
+    header = (
+        "STRUCTURE,STRUCTURE_ID,STRUCTURE_NAME,sex,Sex,unit,Unit of measure,age,Age class,geo,"
+        "Geopolitical entity (reporting),TIME_PERIOD,Time,OBS_VALUE,Observation value"
+    )
     rows = [
         [
             "dataflow",

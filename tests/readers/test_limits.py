@@ -79,6 +79,24 @@ def test_one_value_in_the_far_corner_of_a_sheet(tmp_path):
         read(tmp_path / "a.xlsx", Options())
 
 
+def test_one_value_in_the_far_corner_of_an_ods_sheet(tmp_path):
+    with zipfile.ZipFile(save_sheets(tmp_path / "a.ods", {"a": TABLES["births"]})) as book:
+        members = {name: book.read(name) for name in book.namelist()}
+
+    def ending_with(last_cell):
+        rows = (
+            '<table:table-row table:number-rows-repeated="900000"><table:table-cell/>'
+            '</table:table-row><table:table-row><table:table-cell table:number-columns-repeated="'
+            f'999"/><table:table-cell {last_cell}/></table:table-row></table:table>'
+        )
+        content = members["content.xml"].replace(b"</table:table>", rows.encode())
+        return zipped(tmp_path / "b.ods", members | {"content.xml": content})
+
+    assert read(ending_with(""), Options()).tables  # empty cells to the edge are usual
+    with pytest.raises(InputError, match="900,004 rows by 1,000 columns"):
+        read(ending_with('office:value-type="float" office:value="1"'), Options())
+
+
 def test_files_cut_short(tmp_path):
     zipped(tmp_path / "a.zip", {"a.csv": TEXT})
     (tmp_path / "a.gz").write_bytes(gzip.compress(TEXT.encode()))
