@@ -81,9 +81,8 @@ class Exporting(Tables):
             "program": f"Omphale {record.version}",
             "scenario": json.dumps(self.scenario, ensure_ascii=False),
         }
-        return described | {
-            f"warning {n}": said.text(lang) for n, said in enumerate(self.notices, 1)
-        }
+        warnings = dict.fromkeys([*self.notices, *self.cautions()])
+        return described | {f"warning {n}": said.text(lang) for n, said in enumerate(warnings, 1)}
 
     def cautions(self, by: str | None = None) -> list[Notice]:
         """What a reader of the run's tables should know now: made-up data, staleness, gaps."""
