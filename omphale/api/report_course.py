@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from omphale.api.selection import Selection
+from omphale.api.selection import TOTAL, Selection
 from omphale.api.uncertainty import DECLINE
 from omphale.demography.conventions import AGES, Array, divide
 from omphale.demography.grouping import Grouping
 from omphale.publish.report.content import LEVELS, PROFILE_AGES, Course
-from omphale.store import observed
+from omphale.store import imports, observed
 
 Part = tuple[Selection, list[int]]  # some zones or groups of a run, and their places in a report
 
@@ -101,6 +101,11 @@ def _profiles(run: Any, selection: Selection, reference: Any) -> dict[str, Array
 def read_past(run: Any, parts: Sequence[Part], size: int) -> tuple[list[int], Array]:
     """The observed totals `(place, year)`. A group has one only when all its zones have."""
     codes = list(run.zones)
+    if run.simulated and codes == [TOTAL]:
+        with run.connect() as connection:
+            history = imports.frame(connection, "history")
+        sums = history[history["series"] == "population"].groupby("year")["value"].sum()
+        return sums.index.tolist(), sums.to_numpy()[None]
     needed = {codes[row]: row for selection, _ in parts for row in selection.rows.tolist()}
     links = [(member, zone, weight) for zone, member, weight in run.members() if zone in needed]
     members = sorted({member for member, _, _ in links})

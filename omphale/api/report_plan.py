@@ -176,8 +176,9 @@ class Plan:
     def _compare(self, run: Any) -> tuple[set[str], bool]:
         """The zones that a run shares with the first, and whether its total is the same place."""
         question, names = Question(self.first, "population", None, run), self.first.name
-        question.check_places(self.by)
         alike, total = question.alike(self.by), bool(question.alike(TOTAL))
+        if not (total and self.has_total):
+            question.check_places(self.by)  # which refuses runs with nothing in common
         unlike = [code for code in self.names if code not in alike]
         if unlike := unlike + [TOTAL] * (self.has_total and not total):
             zones = listing(unlike, 12)

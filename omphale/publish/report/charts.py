@@ -49,7 +49,7 @@ def population(content: Content, place: int) -> Chart:
     courses = [(n, course) for n, course in enumerate(content.courses) if course.has(place)]
     unit, size = _unit(content.courses[0].totals["population"][place], words)
     drawn = next(((n, course) for n, course in courses if "population" in course.quantiles), None)
-    note = f"{words['population_note']} {words['means'] if drawn else ''}"
+    note = words["population_note"] + f" {words['means']}" * bool(drawn)
     with styled():
         figure, axes = _chart(content, place, words["population"], unit, note, run=False)
         _observed(axes, content, past / size)
@@ -158,7 +158,8 @@ def _unit(counts: Array, words: dict[str, str]) -> tuple[str, float]:
 def _observed(axes: Axes, content: Content, past: Array) -> None:
     if (known := np.isfinite(past)).any():
         years = np.array(content.past_years)[known]
-        axes.plot(years, past[known], ".-", color=INK, ms=3, label=content.words["observed"])
+        form = "-" if len(years) == np.ptp(years) + 1 > 1 else ".-"  # censuses get a dot each
+        axes.plot(years, past[known], form, color=INK, label=content.words["observed"])
 
 
 def _bands(axes: Axes, course: Course, levels: Array, colour: str, words: dict[str, str]) -> None:
@@ -171,12 +172,13 @@ def _over_years(figure: Chart, axes: Axes, lang: str) -> Chart:
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
     axes.xaxis.set_major_formatter("{x:.0f}")
     axes.margins(x=0.01)
+    axes.yaxis.set_major_locator(MaxNLocator(8, steps=[1, 2, 5, 10]))
     localise(axes.yaxis, lang)
     return _finish(figure, axes)
 
 
 def _finish(figure: Chart, axes: Axes) -> Chart:
-    """Add the legend, and place the axes by measure: a layout engine would draw everything twice."""
+    """Add the legend, and place the axes by measure: a layout engine would draw it all twice."""
     # Matplotlib would pass over a run whose name starts with an underscore.
     shown: Sequence[Any] = [
         artist

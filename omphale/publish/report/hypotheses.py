@@ -12,6 +12,7 @@ from omphale.publish.report.hypothesis_texts import SENTENCES
 
 Keys = dict[str, Any]
 Topic = tuple[str, str, list[str]]  # its key, its heading and its sentences
+_TOPICS = ("scope", "simulation", "fertility", "mortality", "migration", "calibration", "housing")
 
 
 def tell(
@@ -29,9 +30,8 @@ def tell(
     """
     keys = copy.deepcopy(dict(scenario))
     teller = _Teller(keys, lang, names or {}, notices)
-    topics = ("scope", "simulation", "fertility", "mortality", "migration", "calibration")
-    told = {topic: list(getattr(teller, topic)()) for topic in topics}
-    told["other"] = list(_left_over(keys))
+    told = {topic: list(getattr(teller, topic)()) for topic in _TOPICS}
+    told["other"] = list(_left_over(keys, scenario))
     return [
         (topic, teller.words[topic], [printable(sentence) for sentence in sentences])
         for topic, sentences in told.items()
@@ -39,13 +39,14 @@ def tell(
     ]
 
 
-def _left_over(value: Any, path: str = "") -> Iterator[str]:
-    if isinstance(value, dict):
+def _left_over(value: Any, given: Any, path: str = "") -> Iterator[str]:
+    """What remains of `given`. A table that was empty from the start is a setting too."""
+    if isinstance(value, dict) and (given or not path):
         for key, item in value.items():
-            yield from _left_over(item, f"{path}.{key}" if path else key)
-    elif isinstance(value, list | tuple) and all(isinstance(item, dict) for item in value):
-        for rank, item in enumerate(value, 1):
-            yield from _left_over(item, f"{path}[{rank}]")
+            yield from _left_over(item, given[key], f"{path}.{key}" if path else key)
+    elif value and isinstance(value, list | tuple) and all(isinstance(v, dict) for v in value):
+        for index, item in enumerate(value):
+            yield from _left_over(item, given[index], f"{path}[{index + 1}]")
     elif value is not None:
         yield f"{path} = {json.dumps(value, ensure_ascii=False)}"
 
@@ -96,11 +97,15 @@ class _Teller:
         for key in ("without", "only"):
             if codes := zones.pop(key, None):
                 yield self.say(key, self.zones(codes))
-        if size := zones.get("full_weight"):
-            yield self.say("full_weight", self.figure(size))
-            del zones["full_weight"]
+        if (size := zones.pop("full_weight", None)) is not None:
+            yield self.say("full_weight" if size else "own_weight", self.figure(size))
         if (every := self.keys.get("output", {}).pop("every", 1)) > 1:
             yield self.say("every", every)
+        if ages := self.keys.get("output", {}).pop("ages", None):
+            if isinstance(ages, int):
+                yield self.say("age_width", ages)
+            else:
+                yield self.say("age_groups", ", ".join(map(str, ages)))
 
     def simulation(self) -> Iterator[str]:
         keys = self.keys
@@ -126,10 +131,10 @@ class _Teller:
     def _rates(self, keys: Keys) -> Iterator[str]:
         if not (trend := keys.pop("trend", None)):
             return
-        if points := keys.pop("tfr", None):
+        if (points := keys.pop("tfr", None)) is not None:
             ordered = sorted(points.items(), key=lambda point: int(point[0]))
             path = [self.say("point", self.figure(level), year) for year, level in ordered]
-            yield self.say("tfr", self.words["then"].join(path))
+            yield self.say("tfr", self.words["then"].join(path)) if path else self.say("held")
             if not self.is_constant(trend):
                 yield self.say("tfr_shape", trend)
         else:
@@ -159,9 +164,8 @@ class _Teller:
             yield self.say("borrow", self.zones([zone]), self.zones([lender]))
         if edits := keys.pop("quotients", None):
             yield self.say("quotients", _file(edits))
-        yield from map(self._route, keys.get("flows", ()))
-        yield from map(self._shift, keys.get("shift", ()))
-        yield from map(self._affine, keys.get("affine", ()))
+        for key, told in (("flows", self._route), ("shift", self._shift), ("affine", self._affine)):
+            yield from map(told, keys.get(key) or keys.pop(key, ()))
 
     def _exchange(self, trend: str, models: set[str]) -> str:
         calibration = self.keys.get("calibration", {})
@@ -207,7 +211,12 @@ class _Teller:
     def calibration(self) -> Iterator[str]:
         keys = self.keys.get("calibration", {})
         if parent := keys.get("parent"):
-            yield self.say("parent", parent.pop("zone", "total"), parent.pop("run", "central"))
+            zone, run = parent.pop("zone", "total"), parent.pop("run", "central")
+            if zoning := parent.pop("each", None):
+                yield self.say("parent_each", zoning, run)
+            else:
+                codes = zone if isinstance(zone, list | tuple) else [zone]
+                yield self.say("parent", " + ".join(map(str, codes)), run)
             if zoning := parent.pop("by", None):
                 yield self.say("parent_by", zoning)
             if study := parent.pop("study", None):
@@ -220,3 +229,23 @@ class _Teller:
             yield self.say("estimates_file", _file(estimates))
         if keys.pop("keep", False):
             yield self.say("keep")
+
+    def housing(self) -> Iterator[str]:
+        keys = self.keys.get("housing") or {}
+        if not (homes := keys.get("homes")):
+            return
+        del keys["homes"]
+        yield self.say("homes")
+        yield from self.choice(keys, "plan")
+        if isinstance(homes, str):
+            yield self.say("homes_file", _file(homes))
+        yield from self.choice(keys, "newcomers")
+        for key in ("rates", "trend", "converge_by", "hold", "institutions", "totals", "stock"):
+            if (value := keys.pop(key, None)) is not None:
+                shown = _file(value) if key in ("totals", "stock") else value
+                yield self.say("no_trend" if value == "none" else f"housing_{key}", shown)
+        for key in ("vacancy", "second_homes", "demolitions"):
+            if isinstance(share := keys.pop(key, None), str):
+                yield self.say("change", self.say(key), self.say("rate_set", share))
+            elif share is not None:
+                yield self.say("change", self.say(key), self.say("share", self.figure(100 * share)))

@@ -7,6 +7,7 @@ SENTENCES = {
     "mortality": ("Mortality", "Mortalité"),
     "migration": ("Migration", "Migrations"),
     "calibration": ("Calibration", "Calage"),
+    "housing": ("Housing", "Logements"),
     "simulation": ("Simulation", "Simulation"),
     "other": ("Other settings", "Autres réglages"),
     # Scope
@@ -33,6 +34,15 @@ SENTENCES = {
         "A zone of fewer than {} people takes part of its rates from the zones around it.",
         "Une zone de moins de {} habitants emprunte une partie de ses taux aux zones voisines.",
     ),
+    "own_weight": (
+        "Every zone keeps its own rates, however small it is.",
+        "Chaque zone garde ses propres taux, si petite soit-elle.",
+    ),
+    "age_width": ("Ages are kept in groups of {}.", "Les âges sont conservés par groupes de {}."),
+    "age_groups": (
+        "Ages are kept in groups that start at {}.",
+        "Les âges sont conservés par groupes commençant à {} ans.",
+    ),
     "every": (
         "Pyramids are kept every {} years, and at the horizon.",
         "Les pyramides sont conservées tous les {} ans, et à l’horizon.",
@@ -46,6 +56,10 @@ SENTENCES = {
     "tfr": (
         "The general level moves in straight lines, in children per woman, to {}, and stays there.",
         "Le niveau général évolue linéairement, en enfants par femme, jusqu’à {}, et y reste.",
+    ),
+    "held": (
+        "The general level stays where it was last observed.",
+        "Le niveau général reste à sa dernière valeur observée.",
     ),
     "tfr_shape": (
         "The national age pattern is that of the trend “{}”.",
@@ -158,6 +172,12 @@ SENTENCES = {
         "Each year, the zones are adjusted to sum to the zone {} of the run “{}”.",
         "Chaque année, les zones sont calées sur la zone {} de la projection « {} ».",
     ),
+    "parent_each": (
+        "Each year, the zones of each group of “{}” are adjusted to sum to that group in the run "
+        "“{}”.",
+        "Chaque année, les zones de chaque groupe de « {} » sont calées sur ce groupe dans la "
+        "projection « {} ».",
+    ),
     "parent_by": ("That zone is a group of “{}”.", "Cette zone est un groupe de « {} »."),
     "parent_study": ("That run is in the study “{}”.", "Cette projection est dans l’étude « {} »."),
     "estimates": (
@@ -173,6 +193,50 @@ SENTENCES = {
         "That correction goes on after the last estimate.",
         "Cette correction se prolonge après la dernière estimation.",
     ),
+    # Housing
+    "homes": (
+        "Migration is raised or lowered so that households fill a planned number of homes.",
+        "Les migrations sont ajustées pour que les ménages occupent les logements prévus.",
+    ),
+    "plan_stock": ("The plan gives the whole stock.", "Le programme donne le parc entier."),
+    "plan_built": (
+        "The plan gives the homes built each year.",
+        "Le programme donne les logements construits chaque année.",
+    ),
+    "plan_extra": (
+        "The plan gives homes beyond those needed without it.",
+        "Le programme donne les logements en plus de ceux qu’il faudrait sans lui.",
+    ),
+    "homes_file": ("Its figures are those of “{}”.", "Ses chiffres sont ceux de « {} »."),
+    "newcomers_movers": (
+        "Newcomers have the ages of those who move house.",
+        "Les arrivants ont l’âge des personnes qui déménagent.",
+    ),
+    "housing_rates": (
+        "Households come from the rates “{}”.",
+        "Les ménages découlent des taux « {} ».",
+    ),
+    "housing_trend": ("Those rates follow “{}”.", "Ces taux suivent « {} »."),
+    "no_trend": ("Those rates follow no trend.", "Ces taux ne suivent aucune tendance."),
+    "housing_converge_by": ("They join their trend in {}.", "Ils rejoignent leur tendance en {}."),
+    "housing_hold": ("They are held from {} on.", "Ils sont figés à partir de {}."),
+    "housing_institutions": (
+        "People outside households come from the rates “{}”.",
+        "La population hors ménages découle des taux « {} ».",
+    ),
+    "housing_totals": (
+        "Households are scaled to the totals of “{}”.",
+        "Les ménages sont calés sur les totaux de « {} ».",
+    ),
+    "housing_stock": (
+        "The observed stock is that of “{}”.",
+        "Le parc observé est celui de « {} ».",
+    ),
+    "vacancy": ("Vacant homes", "Logements vacants"),
+    "second_homes": ("Second homes", "Résidences secondaires"),
+    "demolitions": ("Homes lost each year", "Logements disparus chaque année"),
+    "share": ("{}% of the stock", "{} % du parc"),
+    "rate_set": ("the rates “{}”", "les taux « {} »"),
     # Simulations
     "draws": (
         "Fertility, mortality and migration are drawn {} times, from Bayesian models fitted on "

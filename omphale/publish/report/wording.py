@@ -69,8 +69,8 @@ _PHRASES = {
     "grouped_note": (
         "People by year of age on 1 January. The run stores age groups: each is spread evenly over "
         "its ages, and the last one up to 105.",
-        "Habitants par année d’âge au 1er janvier. La projection est conservée par groupes d’âges : "
-        "chacun est réparti également sur ses âges, le dernier jusqu’à 105 ans.",
+        "Habitants par année d’âge au 1er janvier. La projection est conservée par groupes "
+        "d’âges : chacun est réparti également sur ses âges, le dernier jusqu’à 105 ans.",
     ),
     "population": ("Past and projected population", "Population passée et projetée"),
     "population_note": (
