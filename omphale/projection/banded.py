@@ -4,9 +4,7 @@ Ages are dealt into a fixed number of lanes, whose sums are added in order. So t
 depend on the number of threads.
 """
 
-import os
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
 from itertools import pairwise
@@ -14,6 +12,7 @@ from typing import TypeVar
 
 import numpy as np
 
+from omphale.demography.blocks import in_threads
 from omphale.demography.conventions import AGES, FERTILE, OMEGA, SEX_SHARES, Array
 from omphale.demography.step import INFANTS, age_one_year, mean_women
 from omphale.hypotheses.migration import closing_translation
@@ -39,10 +38,6 @@ EVERY_AGE = slice(None)
 _Result = TypeVar("_Result")
 
 
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 @dataclass(frozen=True)
 class Cells:
     """A year's events by cell, which are kept only for those who ask."""
@@ -56,9 +51,9 @@ class Cells:
 class Banded:
     """Called like `project_year`, without the plan."""
 
-    def __init__(self, plan: Plan, threads: int | None = None) -> None:
+    def __init__(self, plan: Plan) -> None:
         zones = len(plan.zones)
-        self.plan, self.threads = plan, threads or (cores() if zones >= THREADED_ZONES else 1)
+        self.plan, self.threaded = plan, zones >= THREADED_ZONES
         lanes = [1 + OMEGA * lane // LANES for lane in range(LANES + 1)]
         width = max(BAND_CELLS // (2 * zones), 1)
         edges = [0, *(age for ends in pairwise(lanes) for age in range(*ends, width)), AGES]
@@ -84,10 +79,7 @@ class Banded:
         return Projected(year, turned, sums, adjustment, following, done.trace, cells)
 
     def each_lane(self, work: Callable[[list[Band]], _Result]) -> list[_Result]:
-        if self.threads == 1:
-            return list(map(work, self.lanes))
-        with ThreadPoolExecutor(min(self.threads, LANES)) as threads:
-            return list(threads.map(work, self.lanes))
+        return in_threads(work, self.lanes) if self.threaded else list(map(work, self.lanes))
 
 
 def _again(
@@ -172,8 +164,7 @@ class _Year:
         sums, trace = np.zeros((4, len(self.population))), Trace()
         for band in bands:
             ages, start = band.ages, band.start(self.population)
-            mortality = band.mortality.at(self.year)
-            floor = kernel.migration_floor(start, mortality)
+            mortality, floor = kernel.mortality_and_floor(band.mortality, self.year, start)
             steering = self._steering(band, self._path(band), trace)
             wanted = steering.migration(start, floor, EVERY_AGE)
             moved, deaths = (

@@ -12,6 +12,8 @@ import numba
 import numpy as np
 
 from omphale.demography.conventions import Array
+from omphale.hypotheses.convergence import narrowed
+from omphale.hypotheses.mortality import MortalityPath
 from omphale.projection.calibration import CRUMB, EMPTIED
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
@@ -32,13 +34,16 @@ def _compiled(*, sums: bool = False) -> Callable[[_Function], _Function]:
 
 def _columns(cells: Array) -> Array:
     """`(column, zone)`; a view, for an array in Fortran order."""
-    return np.require(cells.T.reshape(-1, len(cells)), requirements="CW")
+    columns = cells.T.reshape(-1, len(cells))
+    return columns if columns.flags.carray else columns.copy()
 
 
-def migration_floor(start: Array, mortality: Array) -> Array:
-    floor = np.empty(start.shape, order="F")
-    _floor(*(_columns(cells).ravel() for cells in (start, mortality, floor)))
-    return floor
+def mortality_and_floor(path: MortalityPath, year: int, start: Array) -> tuple[Array, Array]:
+    """`path.at(year)`, and the `migration_floor` under it."""
+    ratio = narrowed(path.ratio, float(path.remaining.at(year)))
+    mortality, floor = np.empty(start.shape, order="F"), np.empty(start.shape, order="F")
+    _floor(*map(_columns, (start, ratio, mortality, floor)), path.trend.at(year).flatten("F"))
+    return mortality, floor
 
 
 def spread(values: Array, weights: Array, lowest: Array, total: Array) -> Array:
@@ -64,9 +69,14 @@ def advance(
 
 
 @_compiled()
-def _floor(start: Array, mortality: Array, floor: Array) -> None:
-    for cell in range(len(start)):
-        floor[cell] = start[cell] * (mortality[cell] - 1) / (1 - mortality[cell] / 2)
+def _floor(starts: Array, ratios: Array, mortalities: Array, floors: Array, trend: Array) -> None:
+    for column in range(len(starts)):
+        start, ratio, national = starts[column], ratios[column], trend[column]
+        mortality, floor = mortalities[column], floors[column]
+        for zone in range(len(start)):
+            quotient = ratio[zone] * national
+            mortality[zone] = quotient = 1.0 if quotient > 1 else quotient
+            floor[zone] = start[zone] * (quotient - 1) / (1 - quotient / 2)
 
 
 @_compiled(sums=True)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, fields, replace
 import numpy as np
 
 from omphale.data.notices import Notice
+from omphale.demography.blocks import blockwise
 from omphale.demography.conventions import AGES, OMEGA, Array, Integers, Mask, divide
 from omphale.demography.grouping import Grouping
 from omphale.demography.splitting import split_groups
@@ -106,6 +107,11 @@ class Block:
     counts: Array  # (zone, sex, group)
 
 
+def _split(block: Block, shape: Array | None) -> Array:
+    counts = block.counts
+    return blockwise(lambda rows: split_groups(counts[rows], block.starts, shape), len(counts))
+
+
 def single_ages(
     blocks: Sequence[Block], zones: int, shape: Array | None, grouping: Grouping | None = None
 ) -> Array:
@@ -122,7 +128,7 @@ def single_ages(
             counts[block.zone] = block.counts
             pyramids += split_groups(grouping.sum(counts), block.starts, shape)
         else:
-            pyramids[block.zone] = split_groups(block.counts, block.starts, shape)
+            pyramids[block.zone] = _split(block, shape)
     pyramids[~(grouping.complete(present) if grouping else present)] = np.nan
     return pyramids
 

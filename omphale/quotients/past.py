@@ -1,11 +1,13 @@
 """The reference period, year by year: pyramids, and each year's own fertility and mortality."""
 
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
 from omphale.data.notices import Notice, notice
-from omphale.demography.conventions import AGES, SEX_SHARES, WOMEN, Array, Mask
+from omphale.demography.blocks import blocks, blockwise, in_threads
+from omphale.demography.conventions import AGES, SEX_SHARES, WOMEN, Array, Integers, Mask
 from omphale.demography.curves import model_fertility, model_mortality
 from omphale.demography.national import National, Series, covers
 from omphale.demography.step import age_one_year, residual_migration
@@ -34,30 +36,42 @@ class Past:
 
     def women(self, year: int) -> Array:
         """The mean number of women by age reached, `(zone, 1, age)`."""
-        before, after = self.pyramids[year], self.pyramids[year + 1]
-        women = slice(WOMEN, WOMEN + 1)
-        both = age_one_year(before[:, women]) + after[:, women]
-        return both * (self.present[year] / 2)[:, None, None]
+        return blockwise(partial(self._women, year), len(self.present[year]))
 
     def start(self, year: int) -> Array:
         """Who reaches each age, and at age 0 the births."""
-        start = age_one_year(self.pyramids[year])
-        births = (self.fertility[year] * self.women(year)[:, 0]).sum(axis=-1)
-        start[..., 0] = births[:, None] * SEX_SHARES
-        return start
+        return blockwise(partial(self._start, year), len(self.present[year]))
 
     def at_risk(self, year: int) -> Array:
         """`S + M/2`, written with the two pyramids since migration is not known yet."""
-        start = self.start(year)
-        exposed = (start + self.pyramids[year + 1]) / (2 - self.mortality[year])
-        exposed[..., 0] = start[..., 0]
-        exposed[~self.present[year]] = 0
-        return exposed
+        return blockwise(partial(self._at_risk, year), len(self.present[year]))
 
     def migration(self, year: int) -> Array:
         """The net migration that the annual step leaves unexplained."""
-        moved = residual_migration(self.start(year), self.pyramids[year + 1], self.mortality[year])
-        moved[~self.present[year]] = 0
+        return blockwise(partial(self._migration, year), len(self.present[year]))
+
+    def _women(self, year: int, rows: slice) -> Array:
+        cells = (rows, slice(WOMEN, WOMEN + 1))
+        both = age_one_year(self.pyramids[year][cells]) + self.pyramids[year + 1][cells]
+        return both * (self.present[year][rows] / 2)[:, None, None]
+
+    def _start(self, year: int, rows: slice) -> Array:
+        start = age_one_year(self.pyramids[year][rows])
+        births = (self.fertility[year][rows] * self._women(year, rows)[:, 0]).sum(axis=-1)
+        start[..., 0] = births[:, None] * SEX_SHARES
+        return start
+
+    def _at_risk(self, year: int, rows: slice) -> Array:
+        start = self._start(year, rows)
+        exposed = (start + self.pyramids[year + 1][rows]) / (2 - self.mortality[year][rows])
+        exposed[..., 0] = start[..., 0]
+        exposed[~self.present[year][rows]] = 0
+        return exposed
+
+    def _migration(self, year: int, rows: slice) -> Array:
+        following, quotients = self.pyramids[year + 1][rows], self.mortality[year][rows]
+        moved = residual_migration(self._start(year, rows), following, quotients)
+        moved[~self.present[year][rows]] = 0
         return moved
 
 
@@ -145,13 +159,18 @@ def _fill(
 ) -> list[Notice]:
     notices = []
     for first, last, rows in gaps:
-        rates = [(past.fertility[y][rows], past.mortality[y][rows]) for y in range(first, last)]
-        filled, solved = between(
-            past.pyramids[first][rows], past.pyramids[last][rows], rates, exact
-        )
-        for year, pyramids in enumerate(filled, first + 1):
-            past.pyramids[year][rows] = pyramids
+        places = np.flatnonzero(rows)
+        parts = [places[block] for block in blocks(len(places))]
+        solved = np.concatenate(in_threads(partial(_fill_gap, past, first, last, exact), parts))
         if exact and not solved.all():
             zones = [z for z, ok in zip(observations.named(rows), solved, strict=True) if not ok]
             notices.append(notice("inexact_gap", first=first, last=last, zones=listing(zones)))
     return notices
+
+
+def _fill_gap(past: Past, first: int, last: int, exact: bool, rows: Integers) -> Mask:
+    rates = [(past.fertility[y][rows], past.mortality[y][rows]) for y in range(first, last)]
+    filled, solved = between(past.pyramids[first][rows], past.pyramids[last][rows], rates, exact)
+    for year, pyramids in enumerate(filled, first + 1):
+        past.pyramids[year][rows] = pyramids
+    return solved

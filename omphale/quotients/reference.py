@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from omphale.data.notices import Notice, notice
+from omphale.demography.blocks import blockwise
 from omphale.demography.conventions import SEX_SHARES, WOMEN, Array, Integers, divide
 from omphale.demography.national import National
 from omphale.demography.step import age_one_year
@@ -74,13 +75,14 @@ def derive(observations: Observations, national: National | None, method: Method
     trust = Credibility.of(people, parents, 0 if exact else method.full_weight)
 
     moved, exposed, weight = _migration_sums(past, method.half_life, final.shape)
+    past.pyramids, past.fertility, past.mortality = {}, {}, {}  # for communes, most of a gigabyte
     unmeasured = weight == 0
     exposure = divide(exposed, weight[:, None, None], age_one_year(final))
     exposure[unmeasured, :, 0] = final[unmeasured, :, :1].sum(axis=1) * SEX_SHARES
     raw = divide(moved, exposed)
     around = trust.together(exposed)
     by_parent = smooth(divide(trust.together(moved), around), around, method.smoothing)
-    migration = smooth(raw, exposed, method.smoothing)
+    migration = blockwise(lambda rows: smooth(raw[rows], exposed[rows], method.smoothing), zones)
     if (trust.profile < 1).any():
         migration = trust.draw_quotients(migration, by_parent, exposed)
     migration[unmeasured] = by_parent[parents[unmeasured]]

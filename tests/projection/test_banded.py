@@ -12,6 +12,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from omphale.demography import blocks
 from omphale.demography.national import National
 from omphale.errors import ScenarioError
 from omphale.projection import banded, calibration, goals, kernel
@@ -129,7 +130,10 @@ def test_threads_change_nothing():
     plan = replace(plan_of({"extends": "central", "migration": migration}), large=True)
     runs = []
     for cores in (1, 2, 5):
-        with patch.multiple(banded, THREADED_ZONES=0, cores=lambda cores=cores: cores):
+        with (
+            patch.object(banded, "THREADED_ZONES", 0),
+            patch.object(blocks, "cores", lambda n=cores: n),
+        ):
             runs.append(figures(plan)[0])
     for name, values in runs[0].items():
         assert all(np.array_equal(values, other[name]) for other in runs[1:]), name
@@ -172,7 +176,7 @@ def test_compiles_where_nothing_can_be_cached():
     script = (
         "import numba.core.caching as caching; caching.CacheImpl._locator_classes.clear()\n"
         "import numpy as np; from omphale.projection import kernel\n"
-        "print(kernel._floor.stats.cache_path)\n"
-        "print(kernel.migration_floor(np.full((1, 1, 1), 3.0), np.full((1, 1, 1), 0.5)).item())"
+        "print(kernel._sum.stats.cache_path)\n"
+        "print(kernel._sum(np.arange(4.0)))"
     )
-    assert python(script).stdout.split() == [b"None", b"-2.0"]
+    assert python(script).stdout.split() == [b"None", b"6.0"]
