@@ -57,11 +57,17 @@ def columns(connection: Connection, sql: str, parameters: Sequence[Any] = ()) ->
     return [_flat(column) for column in table.columns]
 
 
+def _items(chunk: Any) -> Any:
+    """What `flatten` gives, without the slow import of `pyarrow.compute`."""
+    offsets = np.frombuffer(chunk.buffers()[1], np.int32, len(chunk) + 1, 4 * chunk.offset)
+    return chunk.values.slice(int(offsets[0]), int(offsets[-1] - offsets[0]))
+
+
 def _flat(column: Any) -> NDArray[Any]:
     nested = pa.types.is_list(column.type)
     kind = column.type.value_type if nested else column.type
     dtype = np.dtype(f"{'f' if pa.types.is_floating(kind) else 'i'}{kind.bit_width // 8}")
-    parts = [chunk.flatten() if nested else chunk for chunk in column.chunks]
+    parts = [_items(chunk) if nested else chunk for chunk in column.chunks if len(chunk)]
     return np.concatenate(
         [np.zeros(0, dtype)]
         + [

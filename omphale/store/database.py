@@ -18,6 +18,7 @@ from omphale.store.views import refresh_views
 
 FILE = "omphale.duckdb"
 PATIENCE = 5.0  # seconds to wait for another process
+BUFFER_MEGABYTES, THREAD_MEGABYTES = 320, 40
 # Set after connecting: as options they would clash with a user's own connection in a notebook.
 SETTINGS = """
 SET autoinstall_known_extensions = false;
@@ -63,6 +64,15 @@ def opened(path: Path, *, write: bool = False) -> Iterator[Connection]:
                 set_meta(connection, "format_version", step + 1)
             yield connection
             connection.commit()
+
+
+def bound_memory(connection: Connection) -> None:
+    """Until the study is closed, what passes the bound waits on disk for the commit.
+
+    DuckDB would else hold all that a transaction writes, and copy it, up to 80 % of the memory.
+    """
+    megabytes = max(BUFFER_MEGABYTES, THREAD_MEGABYTES * (os.cpu_count() or 1))
+    connection.execute(f"SET memory_limit = '{megabytes}MB'")
 
 
 def get_meta(connection: Connection, key: str, default: Any = None) -> Any:

@@ -9,7 +9,7 @@ from duckdb import DuckDBPyConnection as Connection
 
 from omphale.data.notices import Notice
 from omphale.quotients.reference import Reference
-from omphale.store import arrays, digests
+from omphale.store import arrays, database, digests
 
 
 def has(connection: Connection, key: str) -> bool:
@@ -19,6 +19,7 @@ def has(connection: Connection, key: str) -> bool:
 def save(connection: Connection, key: str, reference: Reference, inputs: Mapping[str, str]) -> None:
     if has(connection, key):
         return
+    database.bound_memory(connection)
     numbers = {name: v for name, v in vars(reference).items() if isinstance(v, np.ndarray)}
     details = {name: v for name, v in vars(reference).items() if name not in numbers}
     details["notices"] = [said.record() for said in reference.notices]
@@ -28,6 +29,7 @@ def save(connection: Connection, key: str, reference: Reference, inputs: Mapping
 
 
 def load(connection: Connection, key: str) -> Reference:
+    database.bound_memory(connection)
     (text,) = connection.execute(
         "SELECT details FROM reference_sets WHERE key = ?", [key]
     ).fetchall()[0]

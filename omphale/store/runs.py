@@ -13,7 +13,7 @@ from duckdb import DuckDBPyConnection as Connection
 from omphale.data.notices import Notice
 from omphale.demography.conventions import AGES, FERTILE, Array, Integers
 from omphale.projection.year import Projected
-from omphale.store import arrays, arrow, digests
+from omphale.store import arrays, arrow, database, digests
 from omphale.version import __version__
 
 COMPONENTS = ("population", "births", "deaths", "net_migration", "adjustment")
@@ -25,7 +25,7 @@ CELLS = {
     "migration": "FLOAT",
     "quotients": "DOUBLE",
 }
-ROWS_AT_ONCE = 5_000
+ROWS_AT_ONCE = 2_048
 _JSON = ("years", "scenario", "inputs", "notices", "details")
 
 
@@ -73,6 +73,7 @@ class Writer:
         """`zones` maps each code to its name, in the order of the arrays."""
         self.connection, self.record, self.count = connection, record, len(zones)
         self.waiting: dict[str, list[tuple[int, dict[str, Array]]]] = {"totals": [], "cells": []}
+        database.bound_memory(connection)
         plain = "USING COMPRESSION uncompressed"
         totals = ", ".join(f"{name} DOUBLE {plain}" for name in COMPONENTS)
         cells = ", ".join(f"{name} {kind}[] {plain}" for name, kind in CELLS.items())
@@ -123,17 +124,21 @@ class Writer:
 
     def _flush(self, table: str) -> None:
         years, self.waiting[table] = self.waiting[table], []
-        if not years:
-            return
+        at_once = ROWS_AT_ONCE if table == "cells" else self.count
+        for first in range(0, self.count if years else 0, at_once):
+            self._insert(table, years, slice(first, first + at_once))
+
+    def _insert(self, table: str, years: list[tuple[int, dict[str, Array]]], rows: slice) -> None:
+        positions = np.arange(self.count)[rows]
         incoming = {
-            "year": arrow.numbers(np.repeat([year for year, _ in years], self.count)),
-            "position": arrow.numbers(np.tile(np.arange(self.count), len(years))),
+            "year": arrow.numbers(np.repeat([year for year, _ in years], len(positions))),
+            "position": arrow.numbers(np.tile(positions, len(years))),
         }
-        for name in years[0][1]:
+        for name, like in years[0][1].items():
             single = table == "cells" and CELLS[name] == "FLOAT"
-            values = np.concatenate(
-                [v[name] for _, v in years], dtype=np.float32 if single else float
-            )
+            shape = (len(years) * len(positions), *like.shape[1:])
+            values = np.empty(shape, np.float32 if single else float)
+            np.concatenate([v[name][rows] for _, v in years], out=values)
             incoming[name] = arrow.lists(values) if table == "cells" else arrow.numbers(values)
         with arrow.lent(self.connection, "incoming", incoming):
             self.connection.execute(
