@@ -25,6 +25,7 @@ PERIODS = [
 ]
 MODELS = [{"model": "net"}, {"model": {"net": 0.5, "pool": 0.5}}, {"model": "pool"}]
 FADES = [{}, *({key: rate} for key in ("fade", "fade_total") for rate in (0.98, 0.95, 0.9))]
+SETTINGS = [a | b | c for a, b, c in product(PERIODS, MODELS, FADES)]
 FIGURE = "{:.2f}".format
 
 
@@ -49,9 +50,8 @@ def choose(study: Study) -> None:
     Insee fits its estimates to the censuses on both sides, so a base between two has seen the
     next one, and the settings that weigh its last year most gain from that alone.
     """
-    settings = [a | b | c for a, b, c in product(PERIODS, MODELS, FADES)]
-    names = [", ".join(f"{key} = {value}" for key, value in each.items()) for each in settings]
-    scenarios = [candidate(**each) for each in settings]
+    names = [", ".join(f"{key} = {value}" for key, value in each.items()) for each in SETTINGS]
+    scenarios = [candidate(**each) for each in SETTINGS]
     columns = {
         title: study.backtest(scenarios, base=bases, ahead=AHEAD, names=names)
         .summary()
@@ -94,8 +94,11 @@ def report(study: Study, data: Path) -> None:
     for key in ("base", "ahead"):
         shares = result.summary(key).pivot(index="method", columns=key, values="share")
         print(shares.to_string(float_format=FIGURE))
-    last = result.final.query("base == 2013 and measure == 'share' and method == 'forecast'")
-    real = last.set_index("zone")["observed"] / 100
+    final = result.final.query("measure == 'share' and method == 'forecast'")
+    print("forecast, quantiles:", final["error"].abs().quantile([0.5, 0.9, 1]).round(1).to_dict())
+    bias = final.groupby("zone")["error"].mean().sort_values()
+    print("forecast, largest biases:", bias.iloc[[0, -1]].round(1).to_dict())
+    real = final.query("base == 2013").set_index("zone")["observed"] / 100
     insee = 100 * (omphale_2017_shares(data, 2022) / real - 1).abs().mean(skipna=False)
     print(f"Omphale 2017, from 2013 to 2022: {insee:.2f}")
     shares = omphale_2017_shares(data, 2050)
