@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from omphale.api.preparing import _Gathering as Gathering
 
 KEY = "housing.homes"
+SMALLEST = 0.25  # a first stock under this share of the need is taken for a slip
 Split = Callable[[Plan], Sequence[Part]]  # the parts that run apart, each under its own parent
 
 
@@ -163,7 +164,17 @@ class _Leading:
             self.sets.say(
                 "plan_unanchored", zones=self.sets.named(unobserved), year=base, homes=homes
             )
-        return {year: stock for year, stock in self._by_year().items() if year > base}
+        homes = {year: stock for year, stock in self._by_year().items() if year > base}
+        first = np.full(len(zones), np.nan)
+        for stock in reversed(homes.values()):
+            first = np.where(np.isnan(stock), first, stock)
+        if (small := first < SMALLEST * self._need(base, self.plan.population)).any():
+            raise InputError(
+                f"{KEY} gives {self.sets.named(small)} under {SMALLEST:.0%} of the homes needed in "
+                f"{base}, and is read as the whole stock.\nIf these are new homes, set "
+                'housing.plan = "extra" or "built".'
+            )
+        return homes
 
     def _extra(self) -> dict[int, Array]:
         """The figures are homes beyond the need of the same scenario with no plan."""

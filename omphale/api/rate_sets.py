@@ -11,7 +11,7 @@ from omphale.api.communes import mergers
 from omphale.api.inputs import Inputs
 from omphale.api.territory import Territory
 from omphale.data.notices import Notice, notice
-from omphale.demography.conventions import SEXES, Array, Mask, divide
+from omphale.demography.conventions import SEXES, Array, Integers, Mask, divide
 from omphale.demography.grouping import Grouping
 from omphale.errors import InputError, listing
 from omphale.hypotheses.rates import Links, Path, Rates
@@ -47,7 +47,7 @@ class RateSets:
 
     def __init__(self, inputs: Inputs, territory: Territory, spelt: Callable[[str], str]) -> None:
         self.inputs, self.territory, self.spelt = inputs, territory, spelt
-        self.zones = np.arange(len(territory.codes))
+        self.zones: Integers = np.arange(len(territory.codes))
         self.notices: list[Notice] = []
         self.used: dict[str, str] = {}
         self.local = False  # whether any zone has rates of its own

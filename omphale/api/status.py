@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from omphale.api.base import StudyBase
 from omphale.errors import listing
-from omphale.store import database, imports, observed, trends
+from omphale.store import database, imports, observed, rates, trends
 from omphale.store.schema import NAMED, TABLES
 
 
@@ -49,6 +49,8 @@ class Describing(StudyBase):
                     text = _extent(count * (kind != "history"), first, last) if count else ""
                 if text and kind != "population":
                     holds[kind] = text
+            if names := rates.saved_names(connection):
+                holds["derivations"] = listing(names, 20)
             if names := trends.names(connection):
                 holds["trends"] = listing(names, 20)
             runs = {run.name: (run, run.changed_inputs()) for run in self.runs()}

@@ -39,7 +39,8 @@ class Weighing:
         """The rates taken as those of heads of households. `idle` settings are not missed."""
         sets, keys = self.sets, self.keys
         self._require_shares(self.name, "rates", self.highest)
-        made = Housing(self.weights, *(self._share(key) for key in SHARES))
+        vacancy, second_homes, demolitions = map(self._share, SHARES)
+        made = Housing(self.weights, vacancy, second_homes, demolitions)
         for year in self.years:
             if (full := made.occupancy(year, sets.zones) <= 1e-9).any():
                 raise InputError(
@@ -79,21 +80,25 @@ class Weighing:
         self._check_convergence(followers)
         if "totals" in self.recipe.rows:
             weights = self._scaled(weights, 1.0 if highest <= 1 else np.inf)
-        if keys.converge_by and not followers and not weights.factors:
-            sets.say("idle_value", key=self.spelt("converge_by"))
-        paths = [main.own, main.national, *(path.trend for path in followers if path.trend)]
-        last = max(path.end for path in paths)
-        if keys.hold and keys.hold >= min(last, self.years[-1]) and not keys.institutions:
-            sets.say("idle_value", key=self.spelt("hold"))
-        if keys.trend == "none" and not (main.own.end and len(main.national.years) > 1):
-            sets.say("idle_value", key=self.spelt("trend"))
-        if (
-            (held := min(keys.hold or last, last))
-            and held < self.years[-1]
-            and not keys.converge_by
-        ):
-            sets.say("rates_held", name=self.name, year=held)
+        self._say_idle(weights, followers)
         return weights, highest
+
+    def _say_idle(self, weights: Weights, followers: list[Path]) -> None:
+        """The settings that change nothing, and the year from which the rates no longer move."""
+        keys, main, horizon = self.keys, weights.rates, self.years[-1]
+        paths = [main.own, main.national, *(path.trend for path in followers if path.trend)]
+        last = max(*(path.end for path in paths), (keys.converge_by or 0) * bool(followers))
+        inside = weights.institutions
+        moving = max(last, inside.own.end, inside.national.end) if inside else last
+        idle = {
+            "converge_by": keys.converge_by and not followers and not weights.factors,
+            "hold": keys.hold and keys.hold >= min(moving, horizon),
+            "trend": keys.trend == "none" and not (main.own.end and len(main.national.years) > 1),
+        }
+        for key in filter(idle.__getitem__, idle):
+            self.sets.say("idle_value", key=self.spelt(key))
+        if 0 < (held := min(keys.hold or last, last)) < horizon:
+            self.sets.say("rates_held", name=self.name, year=held)
 
     def _check_convergence(self, paths: list[Path]) -> None:
         target, last = self.keys.converge_by, max((path.end for path in paths), default=0)
@@ -145,7 +150,7 @@ class Weighing:
         return Path.through(list(pyramids), factors[..., None, None])
 
     def _check_distance(self, key: str, factors: Array) -> None:
-        far = (np.abs(factors - 1) > FAR).reshape(len(factors), -1).any(axis=0)
+        far = np.logical_or.reduce((np.abs(factors - 1) > FAR).reshape(len(factors), -1))
         if far.any():
             zones = self.sets.named(far)
             self.sets.say("far_from_observed", key=self.spelt(key), limit=FAR, zones=zones)
@@ -202,4 +207,4 @@ def by_zone_and_year(rows: Rows) -> Rows:
     """Totals, sorted by year and zone. A group's may come as a row for each of its zones."""
     key = rows.year.astype(int) * limits.ZONES + rows.zone
     _, first, place = np.unique(key, return_index=True, return_inverse=True)
-    return replace(rows.take(first), value=np.bincount(place, rows.value))
+    return replace(rows.take(first), value=np.bincount(place, rows.value).astype(float))

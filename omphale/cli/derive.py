@@ -1,5 +1,6 @@
 """`omphale derive`."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +20,7 @@ def _share(ctx: click.Context, param: click.Parameter, text: str | None) -> floa
     return number / 100 if text.endswith("%") else number
 
 
-def _share_option(name: str, text: str) -> Any:
+def _share_option(name: str, text: str) -> Callable[[Any], Any]:
     return click.option(name, callback=_share, metavar="SHARE", help=text)
 
 

@@ -42,7 +42,7 @@ class Path:
             before = np.maximum.accumulate(np.where(given, place, first), axis=0)
             after = np.minimum.accumulate(np.where(given, place, last)[::-1], axis=0)[::-1]
             low, high = (np.take_along_axis(values, ends, axis=0) for ends in (before, after))
-            gone = divide(years[place] - years[before], years[after] - years[before])
+            gone = (years[place] - years[before]) / np.maximum(years[after] - years[before], 1)
             values = low + (high - low) * gone
         return cls(years, values, years[first], years[last])
 

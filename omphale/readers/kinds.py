@@ -182,6 +182,8 @@ def require_columns(kind: str, cells: pd.DataFrame, sheets: Sheets) -> None:
     if kind not in _NEEDS:
         raise InputError(f"{sheets.label} is not a file of the kind {kind}. Leave out --as.")
     needed = [n for n in _NEEDS[kind].split(", ") if n not in MEASURES and n != "name"]
+    if sheets.options.kind == "rates":  # shares of homes, such as vacancy, have no age
+        needed = []
     lacking = [role for role in needed if role not in cells]
     if lacking:
         raise missing_columns(kind, lacking, sheets.layouts[0])
