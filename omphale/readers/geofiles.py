@@ -47,7 +47,7 @@ def read_geofile(path: Path, options: Options, notices: list[str]) -> gpd.GeoDat
         if zipped:
             return _from_zip(path, layer, decoder)
         beside = [other for other in path.parent.iterdir() if other.stem == path.stem]
-        openers = {other.name: partial(other.open, "rb") for other in (path, *beside)}
+        openers = {other.name: partial(_open, other) for other in (path, *beside)}
         return _read(path.name, openers, layer, path.name, decoder)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror or error}.") from error
@@ -56,6 +56,10 @@ def read_geofile(path: Path, options: Options, notices: list[str]) -> gpd.GeoDat
             f"{path.name} is damaged, or is not a file of outlines ({str(error)[:200]}).\n"
             "Export it again as GeoJSON, GeoPackage or Shapefile."
         ) from error
+
+
+def _open(path: Path) -> IO[bytes]:
+    return path.open("rb")
 
 
 def _from_zip(path: Path, layer: str | None, decoder: Decoder) -> gpd.GeoDataFrame:
