@@ -10,7 +10,7 @@ from omphale.demography.conventions import Array, Integers
 from omphale.demography.grouping import Grouping
 from omphale.errors import InputError, listing, suggestion
 from omphale.readers.codes import match_code
-from omphale.store import imports
+from omphale.store import imports, runs
 
 TOTAL = "total"
 ZonesLike = str | int | Iterable[str | int] | None
@@ -59,6 +59,14 @@ class Selection:
 
 def select(run: RunBase, by: str | None = None, zones: ZonesLike = None) -> Selection:
     """The run's zones, their `total`, or the groups of a zoning; all of them, or some."""
+    if by and by != TOTAL and (own := run.record.details.get("zoning")):
+        with run.connect() as connection:  # region 11 is not département 11
+            finer = {row[1] for row in runs.members(connection, run.record)} - run.zones.keys()
+            if any(row[0] in finer for row in imports.zoning(connection, by)):
+                raise InputError(
+                    f"The run {run.name!r} projects the groups of {own!r}, and the zoning {by!r} "
+                    "is of the zones inside them.\nLeave out --by, or use a run of those zones."
+                )
     return select_among(run, run.zones, f"run {run.name!r}", by, zones)
 
 
