@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,16 +13,16 @@ from omphale import limits
 from omphale.api.base import StudyBase, file_digest
 from omphale.api.housing import lead
 from omphale.api.inputs import COMPONENTS, Inputs, narrowed
+from omphale.api.moves import flow_counts
 from omphale.api.parent import age_gap, parent_control
 from omphale.api.selection import find_zone
 from omphale.api.territory import Territory, check_horizon
 from omphale.data.notices import Notice, notice
 from omphale.demography.conventions import OMEGA, Integers
-from omphale.demography.step import age_one_year
 from omphale.errors import ScenarioError, listing
 from omphale.projection.controls import Counted
 from omphale.projection.parts import Part, under_parents
-from omphale.projection.planning import FlowCounts, Ingredients, edited_reference, make_plan
+from omphale.projection.planning import Ingredients, edited_reference, make_plan
 from omphale.projection.scenario import Code, Scenario
 from omphale.projection.trends import named_trends, table_of
 from omphale.projection.year import Goal, Plan
@@ -94,7 +94,11 @@ class _Gathering:
                 "time, with zones.within and calibration.parent.zone."
             )
         edits, goals = self._edits(), self._goals()
-        flows = self._flows() if "flows" in scenario.migration.models else None
+        flows = None
+        if "flows" in scenario.migration.models:
+            flows, said = flow_counts(inputs, territory, self.kept, self.table, self.label)
+            self.notices += said
+            self.used |= inputs.hashes("flows:")
         key, reference, reference_inputs = inputs.reference(scenario, self.label)
         population = inputs.pyramids(territory, territory.base, self.table)
         whole = len(self.kept) == len(territory.codes)
@@ -215,6 +219,9 @@ class _Gathering:
         incomplete = self._incomplete(rows.take(inside), first, last, frame)
         said = [notice("incomplete_estimates", groups=listing(incomplete))] if incomplete else []
         self.notices += said
+        if frame is None and not (inside.any() or said):
+            rows = self._later_totals(first, last)
+            inside = np.ones(len(rows), dtype=bool)
         if not inside.any():
             raise ScenarioError(
                 f"{self.label}: {key} finds no estimate for these zones from {first} to {last}.\n"
@@ -231,6 +238,17 @@ class _Gathering:
             some, size = rows.of_year(year), len(self.names)
             goals.append(Goal(year, np.where(some.has(size), some.by_zone(size), np.nan)))
         return tuple(goals)
+
+    def _later_totals(self, first: int, last: int) -> Rows:
+        """The totals of the pyramids that follow the base, as estimates."""
+        territory = self.territory
+        rows = observed.totals(self.inputs.connection, territory.members)
+        rows = rows.take((first <= rows.year) & (rows.year <= last))
+        if territory.grouping:
+            rows = rows.summed(territory.grouping, np.ones(len(territory.members)))
+        if len(rows := narrowed(rows, self.kept, len(territory.codes))):
+            self.notices.append(notice("later_totals", years=listing(np.unique(rows.year), 12)))
+        return rows
 
     def _incomplete(
         self, used: Rows, first: int, last: int, frame: pd.DataFrame | None
@@ -249,42 +267,3 @@ class _Gathering:
         offered |= set(zip(np.array(partial)[rows.zone], rows.year, strict=True))
         offered -= set(zip(np.array(list(self.names))[used.zone], used.year, strict=True))
         return sorted({str(code) for code, _ in offered if code in self.names})
-
-    def _flows(self) -> FlowCounts:
-        """The mean year of the period's flows; failing that, the nearest year's."""
-        territory, (first, last) = self.territory, self.territory.period
-        rows, destination = observed.flows(self.inputs.connection, territory.members)
-        self.used |= self.inputs.hashes("flows:")
-        if grouping := territory.grouping:
-            which, out = grouping.links_of(rows.zone)
-            again, into = grouping.links_of(destination[which])
-            rows, out, destination = rows.take(which[again]), out[again], grouping.group[into]
-            value = rows.value * grouping.weight[out] * grouping.weight[into]
-            rows = replace(rows, zone=grouping.group[out], value=value)
-        place = np.full(len(territory.codes), -1)
-        place[self.kept] = np.arange(len(self.kept))
-        rows, destination = replace(rows, zone=place[rows.zone]), place[destination]
-        known = np.unique(
-            rows.year[
-                (between := (rows.zone >= 0) & (destination >= 0) & (rows.zone != destination))
-            ]
-        ).tolist()
-        if not known:
-            raise ScenarioError(
-                f"{self.label}: the model 'flows' finds no moves between these zones.\n"
-                "Import some (`omphale import FILE --as flows`), or choose another migration.model."
-            )
-        years = [year for year in known if first <= year < last]
-        years = years or [max((year for year in known if year < territory.base), default=known[0])]
-        if years[0] >= territory.base:
-            self.notices.append(notice("later_flows", year=years[0], base=territory.base))
-        chosen = between & np.isin(rows.year, years)
-        people = self.inputs.pyramids(territory, territory.base, self.table)
-        then = self.inputs.pyramids(
-            territory, min(years[len(years) // 2], territory.base), self.table
-        )
-        people = np.where(np.isnan(then), people, then)[self.kept]
-        start = age_one_year(people)
-        start[..., 0] = people[..., 0]
-        rows = rows.take(chosen)
-        return FlowCounts(replace(rows, value=rows.value / len(years)), destination[chosen], start)

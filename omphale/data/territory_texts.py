@@ -51,6 +51,20 @@ TERRITORY_TEXTS: dict[str, tuple[str, str]] = {
         "Les estimations de ces groupes sont ignorées certaines années, car elles ne portent pas "
         "sur les mêmes zones que les pyramides : {groups}.",
     ),
+    "later_totals": (
+        "With no imported estimate, the targets are the totals of the pyramids of {years}.",
+        "Faute d’estimations importées, les cibles sont les totaux des pyramides de {years}.",
+    ),
+    "other_flows": (
+        "There are no flows in the reference period {first}-{last}: those of {year} are used.",
+        "Pas de flux dans la période de référence {first}-{last} : ceux de {year} sont retenus.",
+    ),
+    "no_flows": (
+        "The flows have no departure from, or no arrival in, {zones}. Those moves count as "
+        "exchanges with abroad.",
+        "Les flux ne comptent aucun départ ou aucune arrivée pour {zones}. Ces mouvements sont "
+        "traités comme des échanges avec l’étranger.",
+    ),
     "parent_ages": (
         "In {year}, {share:.1%} of the zones' people are of another sex or age in the parent's "
         "pyramid. The first year's adjustment gives the zones together the parent's ages.",

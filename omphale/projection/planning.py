@@ -97,7 +97,9 @@ def make_plan(
         nation if not control and trends.covering and trends.table else None,
         large=len(reference.zones) >= MANY_ZONES,
     )
-    notices += [*trends.notices, *idle_keys(scenario, stated, plan, given.reference)]
+    # Under a parent, rates follow the parent's whatever the study's own trends.
+    notices += [n for n in trends.notices if not (given.parent and n.code == "constant_trend")]
+    notices += idle_keys(scenario, stated, plan, given.reference)
     return replace(plan, notices=tuple(notices)), scenario
 
 

@@ -40,6 +40,9 @@ def narrow(reading: Reading, label: str, options: Options, used: tuple[str, ...]
 
 
 def _within(table: Table, start: str) -> Table:
-    frame = table.frame[table.frame.zone.str.startswith(start)].reset_index(drop=True)
+    kept = table.frame.zone.str.startswith(start)
+    if (table.kind, table.level) == ("zoning", "commune"):  # whole, or a cut EPCI would not show
+        kept = table.frame.group.isin(table.frame.group[kept])
+    frame = table.frame[kept].reset_index(drop=True)
     names = {zone: name for zone, name in table.zone_names.items() if zone.startswith(start)}
     return replace(table, frame=frame, zone_names=names)
