@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -31,10 +31,16 @@ def option(key: str) -> str:
     return f"--{key.replace('_', '-')}"
 
 
-class Derivation:
-    """For the `measures` named when it is made. With no recipe, it counts school ages only."""
+def rows_in(selections: Iterable[Selection]) -> Integers:
+    return np.unique(np.concatenate([selection.rows for selection in selections]))
 
-    def __init__(self, run: Uncertainty, recipe: Recipe | None, measures: Sequence[str]) -> None:
+
+class Derivation:
+    """For some `measures`, in some `rows` of the run. With no recipe, it counts school ages."""
+
+    def __init__(
+        self, run: Uncertainty, recipe: Recipe | None, measures: Sequence[str], rows: Integers
+    ) -> None:
         run.require_single_ages("A derived count")
         self.run, self.recipe, self.measures = run, recipe, list(measures)
         self.counter, self.notices, self.local = Counter(), list[Notice](), False
@@ -44,14 +50,14 @@ class Derivation:
             inputs, links = Inputs(connection), runs.members(connection, run.record)
             level, zoning = (run.record.details[key] for key in ("level", "zoning"))
             territory = territory_of(inputs, list(run.zones), links, level, zoning, run.base)
-            sets = RateSets(inputs, territory, option)
+            sets = RateSets(inputs, territory, option, rows)
             weighing = Weighing(sets, recipe, run.horizon, self._projected)
             housing = weighing.housing() if set(measures) & set(HOMES) else None
         weights = weighing.weights
         self.counter, self.notices = Counter(weights, housing), sets.notices
         self.local = sets.local or bool(recipe.rows)
         if set(measures) & set(LEVELS):
-            filled = weights.rates.left_out(run.base, sets.zones).any(axis=(0, 1)) & COMPULSORY.ages
+            filled = weights.rates.left_out(run.base, rows).any(axis=(0, 1)) & COMPULSORY.ages
             if filled.any():
                 sets.say("compulsory_ages", ages=spans(filled))
 

@@ -3,22 +3,24 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from omphale.analysis.measures import HOMES, SCHOOL_AGES, VALUE
 from omphale.analysis.schooling import LEVELS
 from omphale.api import recipes
-from omphale.api.derivation import Derivation
+from omphale.api.derivation import Derivation, rows_in
 from omphale.api.selection import Selection, YearsLike, ZonesLike
 from omphale.api.uncertainty import DECLINE, MEASURED, Uncertainty
 from omphale.data.notices import Notice
-from omphale.demography.catalogue import INDICATORS, Indicator, Words
+from omphale.demography.catalogue import INDICATORS, Indicator
 from omphale.demography.conventions import Array
 from omphale.errors import InputError, suggestion
 
 if TYPE_CHECKING:
     import pandas as pd
 
+BUILT_IN = (*MEASURED, DECLINE)
 # What follows the name of the rates in an indicator's name, and the measure that it gives
 SUFFIXES = {
     "": VALUE,
@@ -36,20 +38,11 @@ _USUAL = {
     "pupils": (("Pupils and students", "Élèves et étudiants"), _PEOPLE),
     "institutions": (("People in institutions", "Personnes en institution"), _PEOPLE),
 }
-_OF_HOMES = {
-    "household_size": Indicator(
-        ("Mean household size", "Taille moyenne des ménages"),
-        ("people per household", "personnes par ménage"),
-        2,
-    ),
-    "homes": Indicator(("Homes needed", "Logements nécessaires"), _HOMES, 0),
-    "to_build": Indicator(
-        ("Homes to build since the base", "Logements à construire depuis le départ"),
-        _HOMES,
-        0,
-        True,
-    ),
-}
+_SIZE = Indicator(
+    ("Mean household size", "Taille moyenne des ménages"),
+    ("people per household", "personnes par ménage"),
+    2,
+)
 
 
 class DerivedIndicators(Uncertainty):
@@ -57,7 +50,7 @@ class DerivedIndicators(Uncertainty):
         try:
             return super().describe(indicator)
         except InputError:
-            if indicator in (*MEASURED, DECLINE):
+            if indicator in BUILT_IN:
                 raise
         name, measure = self._parsed(indicator)
         if measure in SCHOOL_AGES:
@@ -65,20 +58,24 @@ class DerivedIndicators(Uncertainty):
             (en, fr), first, last = level.names, level.first, level.last
             labels = (f"Aged {first} to {last} ({en})", f"{first} à {last} ans ({fr})")
             return Indicator(labels, _PEOPLE, 0)
-        if measure in LEVELS:
-            en, fr = LEVELS[measure].names
-            return Indicator((f"Pupils: {en}", f"Élèves : {fr}"), _PEOPLE, 0)
-        if measure in _OF_HOMES:
-            return _OF_HOMES[measure]
-        labels, units = self._words(str(name))
-        if measure == VALUE:
-            return Indicator(labels, units, 0)
-        return Indicator(labels, ("per 100 people", "pour 100 habitants"), 1)
+        with self.connect() as connection:
+            rates = str(recipes.recall(connection, str(name)).keys.rates)
+        found = _described(measure, "headship" if rates == "households" else rates, self.base)
+        if name in (*_USUAL, "households") and found.labels[0]:
+            return found
+        # The name tells two derivations of one kind apart, or is all that is known of the rates.
+        en, fr = (f"{label} ({name})" if label else str(name) for label in found.labels)
+        return replace(found, labels=(en, fr))
 
-    def indicator_notices(self, indicators: Iterable[str]) -> list[Notice]:
+    def indicator_notices(
+        self, indicators: Iterable[str], by: str | None = None, zones: ZonesLike = None
+    ) -> list[Notice]:
         """What a reader of these indicators should know of the rates behind them."""
-        found = (said for made, _ in self._derivations(indicators) for said in made.notices)
-        return list(dict.fromkeys(found))
+        if not (names := [name for name in indicators if name not in BUILT_IN]):
+            return []
+        selections = self._with_nation(by, zones) if self.simulated else [self.select(by, zones)]
+        made = self._derivations(names, selections)
+        return list(dict.fromkeys(said for each, _ in made for said in each.notices))
 
     def quantiles(
         self,
@@ -99,7 +96,7 @@ class DerivedIndicators(Uncertainty):
 
         names = [indicators] if isinstance(indicators, str) else list(indicators or ())
         wanted = None if levels is None else sorted(set(levels))
-        usual = [name for name in names if name in (*MEASURED, DECLINE)]
+        usual = [name for name in names if name in BUILT_IN]
         own = super().quantiles
         if usual == names:
             asked = None if indicators is None else names
@@ -109,7 +106,7 @@ class DerivedIndicators(Uncertainty):
             raise InputError(f"Quantiles cannot be at {wanted}. Give levels between 0 and 1.")
         parts = [
             made.quantiles(selection, chosen, its, wanted, **replay)
-            for made, its in self._derivations(names)
+            for made, its in self._derivations(names, selections)
             for selection in selections
         ]
         if usual:
@@ -123,21 +120,23 @@ class DerivedIndicators(Uncertainty):
         self, selection: Selection, years: Sequence[int], asked: Sequence[str]
     ) -> dict[str, Array]:
         columns = super()._more_indicators(selection, years, asked)
-        for made, names in self._derivations(n for n in asked if n not in columns):
+        for made, names in self._derivations([n for n in asked if n not in columns], [selection]):
             columns |= dict(zip(names, made.values(selection, years).values(), strict=True))
         return columns
 
-    def _derivations(self, indicators: Iterable[str]) -> Iterator[tuple[Derivation, list[str]]]:
+    def _derivations(
+        self, indicators: Iterable[str], selections: Sequence[Selection]
+    ) -> Iterator[tuple[Derivation, list[str]]]:
         """One for each set of rates among those indicators, with the names of its measures."""
         measures: dict[str | None, dict[str, str]] = {}
         for indicator in indicators:
-            if indicator not in (*MEASURED, DECLINE):
+            if indicator not in BUILT_IN:
                 name, measure = self._parsed(indicator)
                 measures.setdefault(name, {})[indicator] = measure
         for name, its in measures.items():
             with self.connect() as connection:
                 recipe = None if name is None else recipes.recall(connection, name)
-            yield Derivation(self, recipe, list(its.values())), list(its)
+            yield Derivation(self, recipe, list(its.values()), rows_in(selections)), list(its)
 
     def _parsed(self, indicator: str) -> tuple[str | None, str]:
         """The rates and the measure that an indicator's name stands for."""
@@ -160,11 +159,21 @@ class DerivedIndicators(Uncertainty):
 
     def _is_indicator(self, name: str) -> bool:
         try:
-            return name in (*MEASURED, DECLINE) or bool(self._parsed(name))
+            return name in BUILT_IN or bool(self._parsed(name))
         except InputError:
             return False
 
-    def _words(self, name: str) -> tuple[Words, Words]:
-        with self.connect() as connection:
-            rates = recipes.recall(connection, name).keys.rates
-        return _USUAL.get(str(rates), ((name, name), ("count", "effectif")))
+
+def _described(measure: str, rates: str, base: int) -> Indicator:
+    if measure in LEVELS:
+        en, fr = LEVELS[measure].names
+        return Indicator((f"Pupils: {en}", f"Élèves : {fr}"), _PEOPLE, 0)
+    labels, units = _USUAL.get(rates, (("", ""), ("count", "effectif")))
+    to_build = (f"Homes to build from {base}", f"Logements à construire à partir de {base}")
+    return {
+        VALUE: Indicator(labels, units, 0),
+        "share": Indicator(labels, ("per 100 people", "pour 100 habitants"), 1),
+        "household_size": _SIZE,
+        "homes": Indicator(("Homes needed", "Logements nécessaires"), _HOMES, 0),
+        "to_build": Indicator(to_build, _HOMES, 0, True),
+    }[measure]

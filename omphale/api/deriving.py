@@ -13,7 +13,7 @@ from msgspec.structs import replace as changed
 
 from omphale.analysis.measures import HOMES, VALUE
 from omphale.api import recipes
-from omphale.api.derivation import Derivation, option
+from omphale.api.derivation import Derivation, option, rows_in
 from omphale.api.derived_indicators import DerivedIndicators
 from omphale.api.derived_tables import DerivedTable, measures_of
 from omphale.api.exporting import Exporting
@@ -21,6 +21,7 @@ from omphale.api.recipes import OBSERVED, SHARES, Recipe, given
 from omphale.api.running import check_name
 from omphale.api.selection import YearsLike, ZonesLike, choose_years, find_zone
 from omphale.data.notices import Notice, notice
+from omphale.demography.conventions import Integers
 from omphale.errors import InputError, ScenarioError, suggestion
 from omphale.files import PathLike
 from omphale.projection.scenario import Derived
@@ -95,10 +96,10 @@ class Deriving(DerivedIndicators, Exporting):
         measures = measures_of(table, recipe is not None)
         selections = self._with_nation(by, zones) if quantiles else [self.select(by, zones)]
         chosen = self._period(table, years, since)
-        made = Derivation(self, recipe, measures)
+        made = Derivation(self, recipe, measures, rows_in(selections))
         made.notices[:0] = said
         if save is not None:
-            self._save(save, recipe)
+            self._save(save, recipe, rows_in(selections))
         elif table != "homes":
             made.notices += [notice("idle_table", key=option(k)) for k in OF_HOMES if k in settings]
         return DerivedTable(made, table, selections, chosen, since, quantiles)
@@ -162,7 +163,7 @@ class Deriving(DerivedIndicators, Exporting):
             find_zone(zone, known, f"{option(key)}: the study")
         return frame
 
-    def _save(self, name: str, recipe: Recipe | None) -> None:
+    def _save(self, name: str, recipe: Recipe | None, rows: Integers) -> None:
         if recipe is None:
             raise InputError("There is nothing to save without --rates. Name them.")
         check_name(name)
@@ -172,7 +173,7 @@ class Deriving(DerivedIndicators, Exporting):
                     f"{name!r} already names a rate set or an indicator. Save under another name."
                 )
             of_homes = any(key in given(recipe.keys) for key in OF_HOMES)
-            Derivation(self, recipe, HOMES if of_homes else [VALUE])
+            Derivation(self, recipe, HOMES if of_homes else [VALUE], rows)
             stored.save(connection, name, recipe.record())
 
 

@@ -72,6 +72,7 @@ class _Leading:
                     "plan changes those years. Keep the rows up to the base."
                 )
         self.rows = self._rows()
+        sets.concerned = self.rows.has(len(sets.zones))
         sets.notices += gathering.notices[before:]
         self.recipe = self._with_stock(recipe)
         weighing = Weighing(sets, self.recipe, plan.horizon, lambda year: plan.population)
@@ -248,4 +249,4 @@ def _rate_sets(gathering: Gathering, plan: Plan) -> RateSets:
         ]
     inputs = gathering.inputs
     territory = territory_of(inputs, plan.zones, links, whole.level, whole.zoning, plan.base)
-    return RateSets(inputs, territory, "housing.{}".format)
+    return RateSets(inputs, territory, "housing.{}".format, np.arange(len(plan.zones)))

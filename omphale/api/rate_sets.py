@@ -42,12 +42,16 @@ def territory_of(
 class RateSets:
     """Loads sets for a territory, and gathers what there is to say and the digests of what it read.
 
-    `spelt` writes a setting's name as the user typed it: an option, or a scenario's key.
+    `spelt` writes a setting's name as the user typed it: an option, or a scenario's key. Only the
+    `concerned` zones need rates, and only they are spoken of.
     """
 
-    def __init__(self, inputs: Inputs, territory: Territory, spelt: Callable[[str], str]) -> None:
+    def __init__(
+        self, inputs: Inputs, territory: Territory, spelt: Callable[[str], str], concerned: Integers
+    ) -> None:
         self.inputs, self.territory, self.spelt = inputs, territory, spelt
         self.zones: Integers = np.arange(len(territory.codes))
+        self.concerned = np.isin(self.zones, concerned)
         self.notices: list[Notice] = []
         self.used: dict[str, str] = {}
         self.local = False  # whether any zone has rates of its own
@@ -150,7 +154,7 @@ class RateSets:
         unit = np.array([place.get(code, len(used)) for code in sources.tolist()])
         number = np.array([*(place.get(code, -2) for code in codes), -1])[rows.zone]
         kept = replace(rows, zone=number).take(number >= -1)
-        without = np.isin(self.zones, zone[unit == len(used)])
+        without = np.isin(self.zones, zone[unit == len(used)]) & self.concerned
         if without.any() and not (kept.zone < 0).any():
             raise InputError(
                 f"The rates {name!r} have nothing for {self.named(without)}.\n"
@@ -162,14 +166,14 @@ class RateSets:
 
     def _check_cover(self, name: str, made: Rates) -> None:
         """Say which ages have no rate. The cells left out are the same in every year."""
-        used = np.unique(made.links.unit)
+        used = np.unique(made.links.unit[self.concerned[made.links.zone]])
         given = ~np.isnan(made.own.values[0, used]) | ~np.isnan(made.national.values[0])
         nowhere = ~given.any(axis=0)
         if nowhere.any():
             self.say("ages_left_out", name=name, ages=_ages(nowhere))
         if (lacking := ~given & ~nowhere).any():
             linked = np.isin(made.links.unit, used[lacking.any(axis=(1, 2))])
-            zones = self.named(np.isin(self.zones, made.links.zone[linked]))
+            zones = self.named(np.isin(self.zones, made.links.zone[linked]) & self.concerned)
             self.say("ages_left_out_in", name=name, zones=zones, ages=_ages(lacking.any(axis=0)))
 
 

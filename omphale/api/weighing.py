@@ -54,14 +54,15 @@ class Weighing:
                 )
         if "stock" in self.recipe.rows:
             made = replace(made, anchors=self._anchors(made))
-        anchored = made.anchors and not np.isnan(made.anchors.values).any()
+        anchored = made.anchors and not np.isnan(made.anchors.values[0, sets.concerned]).any()
         optional = ("institutions", *(SHARES[2:] if anchored else SHARES))
         if lacking := [key for key in optional if getattr(keys, key) is None and key not in idle]:
             sets.say("taken_as_zero", keys=", ".join(map(self.spelt, lacking)))
         constant = [key for key in SHARES[:2] if isinstance(getattr(keys, key), float)]
         if anchored and not any(isinstance(getattr(keys, key), str) for key in SHARES[:2]):
+            other = self.spelt("stock") if keys.stock else "housing.homes"
             for key in constant:
-                sets.say("idle_replaced", key=self.spelt(key), other=self.spelt("stock"))
+                sets.say("idle_replaced", key=self.spelt(key), other=other)
         return made
 
     def _weights(self) -> tuple[Weights, float]:
@@ -176,9 +177,8 @@ class Weighing:
                     f"{self.spelt(key)} has the year {year}, in which there is no pyramid for "
                     f"{sets.named(lacking)}.\nImport that year's pyramids, or give another year."
                 )
-        if len(without := np.setdiff1d(sets.zones, rows.zone)):
-            zones = sets.named(np.isin(sets.zones, without))
-            sets.say("not_observed", key=self.spelt(key), zones=zones)
+        if (without := sets.concerned & ~rows.has(len(sets.zones))).any():
+            sets.say("not_observed", key=self.spelt(key), zones=sets.named(without))
         return rows, pyramids
 
     def _share(self, key: str) -> Share:

@@ -38,7 +38,7 @@ def command(
     sources or quantiles. `--lang fr` writes the CSV that French Excel opens.
     """
     found = open_run(run, by)
-    warn(*found.indicator_notices(options["indicators"]))
+    warn(*found.indicator_notices(options["indicators"], by, zones or None))
     found.export(table, output, by=by, zones=zones or None, years=years or None, **options)
     if output:
         say(f"Wrote {output}.")

@@ -42,6 +42,6 @@ def command(run: str, indicator: str, output: Path, versus: str | None, **option
     other = None if versus is None else mapped.study.get_run(versus)
     if other:
         warn(*(said for said in other.cautions() if said not in mapped.cautions()))
-    warn(*mapped.indicator_notices([indicator]))
+    warn(*mapped.indicator_notices([indicator], options["by"]))
     warn(*mapped.map(indicator, output, versus=other, **options).notices)
     say(f"Wrote {output}.")

@@ -40,7 +40,7 @@ SETS = {
 
 
 @pytest.fixture(scope="module")
-def made(tmp_path_factory):
+def filled(tmp_path_factory):
     study = madeup.study(tmp_path_factory.mktemp("derive"), trends=madeup.trends())
     with study.connect(write=True):
         study.import_(SPLIT, name="split")
@@ -48,6 +48,13 @@ def made(tmp_path_factory):
             study.import_(table(text), kind="rates", name=name)
         study.run("central", horizon=2030)
     return study
+
+
+@pytest.fixture(scope="module")
+def made(filled):
+    """Kept open: opening and closing it would take most of these tests' time."""
+    with filled.connect():
+        yield filled
 
 
 @pytest.fixture
@@ -82,7 +89,7 @@ def rates_at_30(run, people, name, **options):
 def test_counts_are_the_product_of_exported_population_and_rates(made, omphale):
     printed = omphale(made, "derive", "central", "--rates", "work")
     found, exported = (
-        pd.read_csv(io.StringIO(result.stdout), float_precision="round_trip")
+        pd.read_csv(io.StringIO(result.stdout), dtype=str).astype({"age": int})
         for result in (printed, omphale(made, "export", "central", "population"))
     )
     woman, age = exported["sex"] == "F", exported["age"]
@@ -90,7 +97,7 @@ def test_counts_are_the_product_of_exported_population_and_rates(made, omphale):
     rate += 0.9 * (~woman & age.between(18, 64))
     assert list(found.columns) == [*KEYS, "value"]
     assert found[KEYS].equals(exported[KEYS])
-    assert (found["value"] == exported["population"] * rate).all()
+    assert (found["value"].map(float) == exported["population"].map(float) * rate).all()
     assert "count as zero: F 0-19, 65+; M 0-17, 65+." in printed.stderr
 
 
@@ -296,7 +303,17 @@ def test_rate_sets_and_saved_derivations_are_indicators(copy, omphale, tmp_path)
     np.testing.assert_allclose(changed["homes"], homes["households"] / 0.9)
 
 
-def test_a_table_that_cannot_be_written_saves_nothing(copy, omphale, tmp_path):
+def test_only_the_zones_asked_for_need_rates(made, omphale, people):
+    arguments = ["--zone", "east", "--year", 2020, "--indicator", "partial"]
+    printed = omphale(made, "export", "central", "indicators", *arguments)
+    found = pd.read_csv(io.StringIO(printed.stdout))["partial"].item()
+    assert found == pytest.approx(0.3 * people[0, 2, :, 30].sum())
+
+
+def test_nothing_is_saved_under_a_taken_name_or_if_the_file_fails(copy, omphale, tmp_path):
+    for name in ("work", "growth"):
+        printed = omphale(copy, "derive", "central", "--rates", "heads", "--save", name, status=1)
+        assert "already names" in printed.stderr
     arguments = ["derive", "central", "--rates", "heads", "--save", "hh", "-o", tmp_path / "x.doc"]
     omphale(copy, *arguments, status=1)
     assert "derivations" not in copy.status().holds
@@ -356,8 +373,6 @@ def one_total(zone="east", year=2020):
         ("heads", {"table": "homes", "since": 2025, "years": 2022}, "no year 2022"),
         ("heads", {"since": 2025}, "Add --table homes"),
         ("heads", {"quantiles": True}, "follows one scenario"),
-        ("heads", {"save": "work"}, "already names"),
-        ("heads", {"save": "growth"}, "already names"),
     ],
 )
 def test_slips_are_named(run, name, options, message):

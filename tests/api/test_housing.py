@@ -86,8 +86,17 @@ SCENARIOS = {
 def test_a_plan_equal_to_a_run_s_own_need_gives_that_run_back(study, name, years):
     own = study.run(SCENARIOS[name], name="own")
     zones = "east" if name == "kept estimates" else None  # the others absorb its estimate
-    back = led(study, need(own, years=years, zones=zones)[["zone", "year", "homes"]], SCENARIOS[name])
+    homes = need(own, years=years, zones=zones)[["zone", "year", "homes"]]
+    back = led(study, homes, SCENARIOS[name])
     np.testing.assert_allclose(people(back), people(own), rtol=0, atol=1e-5)
+
+
+def test_only_the_zones_of_the_plan_need_rates(study):
+    rates = pd.DataFrame({"zone": ["east"], "age": "20+", "rate": 0.5})
+    study.import_(rates, kind="rates", name="own")
+    runs = led(study, plan([2022], 100), plan="extra", rates="own"), study.get_run("central")
+    more, usual = (run.derive("own", None, "east", 2022, table="homes", **SETTINGS) for run in runs)
+    assert (more["homes"] - usual["homes"]).item() == pytest.approx(100, abs=0.01)
 
 
 def test_the_table_of_homes_is_read_back_as_a_plan(study, omphale, tmp_path):
