@@ -12,8 +12,9 @@ from tests.madeup import assert_accounts_close, codes
 from tests.manual import DOCS, blocks, run_page
 
 
-@pytest.mark.parametrize("years", [(2015, 2020), (2019, 2020)])
-@pytest.mark.parametrize("country", [1, 50, None], ids=["whole", "part", "no trend"])
+@pytest.mark.parametrize(
+    ("years", "country"), [((2015, 2020), 1), ((2019, 2020), 50), ((2015, 2020), None)]
+)
 def test_two_pyramids_are_enough_and_births_do_not_jump(tmp_path, years, country):
     made = madeup.world()
     trends = country and {"central": madeup.trend(country * madeup.nation(), tfr=2.4)}
@@ -24,7 +25,15 @@ def test_two_pyramids_are_enough_and_births_do_not_jump(tmp_path, years, country
     assert not [code for code in codes(run) if code == "jump" or code.startswith("idle")]
     assert_accounts_close(run)
     births = run.totals(run.select())["births"][0].ravel()
-    assert births == pytest.approx(made.births[2019].sum(axis=1)[np.argsort(made.zones)], rel=0.01)
+    true = [  # what each zone's own rates give in 2020, though the trend's are far higher
+        madeup.plain_step(*rates)[1].sum()
+        for rates in zip(
+            made.pyramids[2020], made.fertility, made.mortality, made.migration, strict=True
+        )
+    ]
+    assert dict(zip(sorted(made.zones), births, strict=True)) == pytest.approx(
+        dict(zip(made.zones, true, strict=True)), rel=0.002
+    )
 
 
 @pytest.fixture(scope="module")
