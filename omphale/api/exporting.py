@@ -9,11 +9,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from omphale.api import communes
+from omphale.api import frames
 from omphale.api.run import Tables
 from omphale.api.selection import TOTAL, YearsLike, ZonesLike
 from omphale.data.notices import Notice, notice
 from omphale.errors import InputError, listing, suggestion
 from omphale.files import PathLike
+from omphale.store import database
 from omphale.store import imports
 
 if TYPE_CHECKING:
@@ -33,6 +35,7 @@ TABLES = (
 STREAMED = ("population", "events", "quotients")
 NAMING = {"indicators": "extra", "quantiles": "indicators"}  # how each takes indicators' names
 PYRAMIDS_AT_ONCE = 5_000
+ROWS_AT_ONCE = 100_000  # of indicators
 
 
 class Exporting(Tables):
@@ -63,7 +66,8 @@ class Exporting(Tables):
         if indicators and table not in NAMING:
             raise InputError("--indicator is for `indicators` and `quantiles` only. Leave it out.")
         named = {NAMING[table]: indicators} if indicators else {}
-        with self.connect():
+        with self.connect() as connection:
+            database.bound_memory(connection)  # else it keeps all that it has read
             parts = self._parts(table, by, zones, years, detail, **named)
             metadata = self.metadata(lang) | {"table": table} | ({"zoning": by} if by else {})
             write_table(
@@ -119,6 +123,10 @@ class Exporting(Tables):
             chosen = self.stored_years(years, flows=table != "population")
             for block in self.select(by, zones).blocks(max(1, PYRAMIDS_AT_ONCE // len(chosen))):
                 yield getattr(self, f"_{table}")(block, chosen)
+        elif table == "indicators" and not named:
+            chosen = self.stored_years(years)
+            for block in self.select(by, zones).blocks(max(1, ROWS_AT_ONCE // len(chosen))):
+                yield frames.by_year(block.codes, chosen, self.indicator_arrays(block, chosen))
         elif table == "flows":
             yield self.flows(by, zones, years, detail)
         else:

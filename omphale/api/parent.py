@@ -15,7 +15,7 @@ from omphale.demography.national import Series
 from omphale.errors import ScenarioError, listing
 from omphale.projection.controls import Counted
 from omphale.readers.scenario import Loaded
-from omphale.store import digests
+from omphale.store import digests, imports
 
 AGE_GAP_SAID = 0.005
 
@@ -45,7 +45,7 @@ def parent_control(
             "scenario's years."
         )
     run.require_single_ages("A calibration on a parent")
-    groups = _groups(study, keys.each, zones, where) if keys.each else {}
+    groups = _groups(study, keys.each, territory, zones, where) if keys.each else {}
     selection = run.select(keys.by, list(groups) or keys.zone)
     if territory.departements and run.record.details.get("level") == "departement":
         _check_inside(territory, zones, run, selection, where)
@@ -70,7 +70,7 @@ def parent_control(
     used = {f"run:{run.name}" if here else f"parent:{other.path}\t{run.name}": run.record.id}
     if keys.each:
         with study.connect() as connection:
-            used[f"zoning:{keys.each}"] = digests.current(connection)[f"zoning:{keys.each}"]
+            used[f"zoning:{keys.each}"] = digests.current(connection).get(f"zoning:{keys.each}", "")
     return _control(base, [cells.sum(axis=1) for cells in counts]), each, used
 
 
@@ -110,8 +110,19 @@ def _control(base: int, counts: Sequence[Array]) -> Counted:
     return Counted(population, births, deaths, migration, is_parent=True)
 
 
-def _groups(study: StudyBase, zoning: str, zones: Sequence[str], where: str) -> dict[str, Integers]:
-    """The rows of each group of a zoning, which must hold each zone whole, and once."""
+def _groups(
+    study: StudyBase, zoning: str, territory: Territory, zones: Sequence[str], where: str
+) -> dict[str, Integers]:
+    """The rows of each group of a zoning, which must hold each zone whole, and once.
+
+    Communes need no zoning `departement`: their codes tell it.
+    """
+    if zoning == "departement" and territory.departements and not territory.grouping:
+        with study.connect() as connection:
+            imported = zoning in imports.set_names(connection, "zoning")
+        if not imported:
+            codes = np.array([departement_of(zone) for zone in zones])
+            return {code: np.flatnonzero(codes == code) for code in np.unique(codes).tolist()}
     chosen = select_among(study, dict.fromkeys(zones, ""), "projection", zoning, None)
     links, rows = chosen.grouping, chosen.rows[chosen.grouping.zone]
     whole = np.bincount(rows, np.abs(links.weight - 1) < 1e-9, len(zones))

@@ -90,6 +90,9 @@ def _cells(column: pd.Series, separator: str) -> Any:
         places, words = column.factorize()
         written = pa.array([_text(str(word), separator) for word in words], pa.string())
         return written.take(pa.array(places, mask=places < 0))
+    if column.dtype == "int64":  # years and ages: few values, each written once
+        coded = pa.array(column.to_numpy()).dictionary_encode()
+        return coded.dictionary.cast(pa.string()).take(coded.indices)
     numbers = pa.array(column.to_numpy(), from_pandas=True).cast(pa.string())  # shortest exact form
     return pc.replace_substring(numbers, ".", ",") if separator == ";" else numbers
 
@@ -112,7 +115,8 @@ def _parquet(blocks: Iterator[pd.DataFrame], path: Path, metadata: Mapping[str, 
 
     first = pa.Table.from_pandas(next(blocks), preserve_index=False)
     schema = first.schema.with_metadata({f"omphale.{key}": text for key, text in metadata.items()})
-    with ParquetWriter(path, schema) as writer:
+    keys = [column.name for column in schema if not pa.types.is_floating(column.type)]
+    with ParquetWriter(path, schema, use_dictionary=keys) as writer:
         writer.write_table(first)
         for block in blocks:
             writer.write_table(pa.Table.from_pandas(block, schema, preserve_index=False))

@@ -132,3 +132,15 @@ def test_groups_must_partition_their_parents(study, zoning, keys, words):
 def test_a_backtest_refuses_rather_than_calibrate_on_the_sum(study):
     with pytest.raises(ScenarioError, match="cannot be backtested"):
         study.backtest([{"calibration": {"parent": EACH}}], base=[2017], target=2020)
+
+
+def test_communes_find_their_departement_by_their_codes(tmp_path):
+    codes = ("01001", "01002", "2A004", "97411")
+    local = madeup.study(tmp_path, madeup.world(zones=codes))
+    groups = pd.DataFrame({"zone": codes, "group": ["01", "01", "2A", "974"]})
+    local.import_(groups, name="parents")
+    parent = local.run({"zones": {"by": "parents"}}, horizon=2024, name="parent")
+    keys = {"calibration": {"parent": {"run": "parent", "each": "departement"}}}
+    run = local.run(keys, horizon=2024)
+    pd.testing.assert_frame_equal(run.population("parents"), parent.population(), atol=1e-6)
+    assert not run.stale
