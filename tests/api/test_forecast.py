@@ -31,8 +31,9 @@ def test_two_pyramids_are_enough_and_births_do_not_jump(tmp_path, years, country
             made.pyramids[2020], made.fertility, made.mortality, made.migration, strict=True
         )
     ]
+    tolerance = 0.002 if country else 0.01  # with no trend, mothers' ages follow a model curve
     assert dict(zip(sorted(made.zones), births, strict=True)) == pytest.approx(
-        dict(zip(made.zones, true, strict=True)), rel=0.002
+        dict(zip(made.zones, true, strict=True)), rel=tolerance
     )
 
 
