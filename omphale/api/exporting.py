@@ -8,15 +8,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from omphale.api import communes
-from omphale.api import frames
+from omphale.api import communes, frames
 from omphale.api.run import Tables
 from omphale.api.selection import TOTAL, YearsLike, ZonesLike
 from omphale.data.notices import Notice, notice
 from omphale.errors import InputError, listing, suggestion
 from omphale.files import PathLike
-from omphale.store import database
-from omphale.store import imports
+from omphale.store import database, imports
 
 if TYPE_CHECKING:
     import pandas as pd
