@@ -32,14 +32,28 @@ def texts(values: Sequence[str]) -> Any:
     )
 
 
+class _Loan:
+    """Columns that can be taken back: DuckDB holds whatever it is lent until the commit."""
+
+    def __init__(self, columns: Mapping[str, Any]) -> None:
+        self.table = pa.Table.from_arrays(list(columns.values()), names=list(columns))
+
+    def __arrow_c_schema__(self) -> Any:
+        return self.table.schema.__arrow_c_schema__()
+
+    def __arrow_c_stream__(self, requested_schema: Any = None) -> Any:
+        return self.table.__arrow_c_stream__(requested_schema)
+
+
 @contextmanager
 def lent(connection: Connection, name: str, table: Mapping[str, Any] | Any) -> Iterator[None]:
     """Make Arrow columns, or a DataFrame, a table of that name for the length of the block."""
-    if isinstance(table, Mapping):
-        table = pa.Table.from_arrays(list(table.values()), names=list(table))
-    connection.register(name, table)
+    loan = _Loan(table) if isinstance(table, Mapping) else table
+    connection.register(name, loan)
     yield
     connection.unregister(name)  # after a failure, closing the connection does it
+    if isinstance(loan, _Loan):
+        del loan.table
 
 
 @contextmanager
