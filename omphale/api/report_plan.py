@@ -63,7 +63,7 @@ class Plan:
             self._add(name)
         self.notices: list[Notice] = [said for run in runs for said in run.cautions(by)]
         for run, described in zip(runs, self.described, strict=True):
-            self.notices += run.indicator_notices(described)
+            self.notices += run.indicator_notices(described, by)
         self.alike = [(set(self.names), True), *map(self._compare, runs[1:])]
         if len(bases := sorted({run.base for run in runs})) > 1:
             self.notices.append(notice("other_bases", bases=listing(bases, limits.REPORT_RUNS)))

@@ -168,7 +168,7 @@ def test_a_simulation_has_fans_and_is_compared_only_on_the_same_ground(study, br
     nation = quick.simulate(study, name="nation")
     past = nation.plot_population().axes[0].lines[0]
     history = study.table("history").query("series == 'population' and year == 2000")
-    assert dict(past.get_xydata())[2000] == pytest.approx(history["value"].sum())
+    assert dict(past.get_xydata())[2000] == pytest.approx(history["value"].sum() / 1e6)
 
 
 def test_names_stay_text_and_zones_with_no_outline_are_ranked(browser, tmp_path):

@@ -35,7 +35,7 @@ def test_the_sheet_of_a_departement(france, omphale, tmp_path):
     folder, run = tmp_path / "2A", france.get_run("central")
     names = {"report.html", "tables.xlsx", *(f"{name}.png" for name in FIGURES)}
     assert {path.name for path in folder.iterdir()} == names
-    book = pd.read_excel(folder / "tables.xlsx", sheet_name=None)
+    book = pd.read_excel(folder / "tables.xlsx", sheet_name=None, engine="openpyxl")
     last = run.population(zones="2A", years=2070)["population"]
     np.testing.assert_allclose(book["population"]["2070"], last, rtol=1e-14)
     deaths = book["components"].set_index("component").loc["deaths"].iloc[1:].astype(float)
@@ -80,7 +80,9 @@ def test_many_zones_are_written_in_blocks_and_other_files_are_kept(run, tmp_path
     assert own.read_text() == "mine"
     assert list(made.folders) == list(run.zones)
     for zone, folder in made.folders.items():
-        values = pd.read_excel(folder / "tables.xlsx").set_index("indicator")["2024"]
+        values = pd.read_excel(folder / "tables.xlsx", engine="openpyxl").set_index("indicator")[
+            "2024"
+        ]
         assert values["tfr"] == pytest.approx(run.indicators(zones=zone, years=2024)["tfr"].item())
     with pytest.raises(InputError, match="is a file"):
         run.study.sheets(run, own)

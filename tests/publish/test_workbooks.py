@@ -22,7 +22,7 @@ def test_a_workbook_has_the_table_its_metadata_and_frozen_headers(run, tmp_path)
     about = dict(book["metadata"].values)
     assert (about["run"], about["base"], about["horizon"]) == ("central", "2020", "2023")
     assert [text for key, text in about.items() if key.startswith("warning")] == run.notices
-    read = pd.read_excel(tmp_path / "a.xlsx")
+    read = pd.read_excel(tmp_path / "a.xlsx", engine="openpyxl")
     pd.testing.assert_frame_equal(read, run.components(), check_dtype=False, rtol=1e-14)
 
 
@@ -32,7 +32,7 @@ def test_wide_puts_the_years_across(omphale, run, tmp_path):
     book = openpyxl.load_workbook(path)
     assert book.sheetnames == ["population", "métadonnées"]
     assert book["population"].freeze_panes == "D2"
-    wide = pd.read_excel(path).set_index(["zone", "sex", "age"])
+    wide = pd.read_excel(path, engine="openpyxl").set_index(["zone", "sex", "age"])
     assert list(wide.columns) == ["2020", "2021", "2022", "2023"]
     last = run.population(years=2023).set_index(["zone", "sex", "age"])["population"]
     assert wide["2023"].to_dict() == pytest.approx(last.to_dict())
@@ -61,5 +61,5 @@ def test_too_many_rows_are_refused_and_the_old_file_is_kept(tmp_path, monkeypatc
     write_table([block, block], path)  # with the header, the sheet is full
     with pytest.raises(InputError, match=r"(?s)more rows than a sheet holds.*--wide"):
         write_table([block, block, block[:1]], path)
-    assert len(pd.read_excel(path)) == 6
+    assert len(pd.read_excel(path, engine="openpyxl")) == 6
     assert list(tmp_path.iterdir()) == [path]

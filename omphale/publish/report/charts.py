@@ -14,7 +14,7 @@ from omphale.publish.style import GREY, INK, SERIES, Chart, localise, new_chart,
 SEXES = ("F", "M", "both")  # as in `Course.profiles`
 _FILLS = {"F": "#efb084", "M": "#7fa6d4"}
 _DASHES: list[Any] = ["-", (0, (4, 2)), (0, (1, 1.5)), (0, (5, 2, 1, 2))]
-_LEGEND_COLUMNS, _ROW = 4, 15.0  # a row is in points
+_LEGEND_LETTERS, _ROW = 104, 15.0  # what a row of the legend holds, and its height in points
 
 
 def pyramid(content: Content, place: int, year: int) -> Chart:
@@ -187,7 +187,7 @@ def _finish(figure: Chart, axes: Axes) -> Chart:
     ]
     labels = [artist.get_label() for artist in shown]
     labels = [label if len(label) <= 40 else f"{label[:39]}…" for label in labels]
-    columns = _LEGEND_COLUMNS if max(map(len, labels), default=0) <= 20 else 2
+    columns = _LEGEND_LETTERS // (8 + max(map(len, labels), default=0))
     place: dict[str, Any] = {"loc": "lower left", "bbox_to_anchor": (0, 1), "borderaxespad": 0.2}
     legend = axes.legend(shown, [" "] * len(shown), ncols=columns, borderpad=0, **place)
     for text, label in zip(legend.get_texts(), labels, strict=True):
