@@ -58,7 +58,7 @@ def _writer(connection: Connection, prepared: Prepared, years: list[int]) -> run
         years,
         as_dict(prepared.scenario),
         prepared.inputs,
-        details={"level": territory.level, "zoning": territory.zoning},
+        details={"level": territory.level, "zoning": territory.zoning} | prepared.details,
         reference=prepared.reference_key,
     )
     if ages := first_ages(prepared.scenario.output.ages):
