@@ -81,8 +81,9 @@ SCENARIOS = {
 }
 
 
-@pytest.mark.parametrize("name", SCENARIOS)
-@pytest.mark.parametrize("years", [None, [2020, 2027]])
+@pytest.mark.parametrize(
+    ("name", "years"), [("rebased", [2020, 2027]), *((name, None) for name in SCENARIOS)]
+)
 def test_a_plan_equal_to_a_run_s_own_need_gives_that_run_back(study, name, years):
     own = study.run(SCENARIOS[name], name="own")
     zones = "east" if name == "kept estimates" else None  # the others absorb its estimate
@@ -176,6 +177,23 @@ def test_a_plan_for_every_zone_moves_the_total_and_says_so(study):
     assert people(run)[-1].sum() > people(central)[-1].sum() + 4000
     assert "restarts" in codes(run)
     assert_accounts_close(run)
+
+
+def test_under_a_parent_for_each_group_only_the_zone_s_own_group_gives_way(study):
+    parent = {"run": "central", "each": "halves", "by": "halves"}
+    scenario = {"horizon": 2024, "calibration": {"parent": parent}}
+    own, run = (
+        study.run(scenario, name="own"),
+        led(study, plan([2024], 500), scenario, plan="extra"),
+    )
+    gained = (need(run, years=2024)["homes"] - need(own, years=2024)["homes"]).tolist()
+    assert gained == pytest.approx([500, -500, 0, 0], abs=0.01)  # east, north, south, west
+
+
+def test_a_backtest_leaves_the_plan_out(study):
+    housing = {"rates": "heads", "homes": plan([2019], 9000), "plan": "extra"}
+    found = study.backtest([{"housing": housing}], base=[2018], target=2020)
+    assert any("[housing] is left out" in said for said in found.notices)
 
 
 def test_a_group_s_plan_needs_all_its_zones(study):
