@@ -148,9 +148,8 @@ def main() -> None:
     options = parser.parse_args()
     clock, data = "cpu" if options.cpu else "wall", options.data
     libraries = ", ".join(f"{name} {version(name)}" for name in ("numpy", "duckdb", "numba"))
-    print(
-        f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, load {os.getloadavg()[0]:.1f}"
-    )
+    load = os.getloadavg()[0]
+    print(f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, load {load:.1f}")
     print(
         f"Python {platform.python_version()}, {libraries}; {'real' if data else 'synthetic'} data"
     )

@@ -16,8 +16,12 @@ class MortalityPath:
     remaining: Series  # of the ratio's gap to 1
 
     def at(self, year: int) -> Array:
-        ratio = narrowed(self.ratio, float(self.remaining.at(year)))
-        return np.minimum(1, ratio * self.trend.at(year))
+        ratio, trend = self.factors(year)
+        return np.minimum(1, ratio * trend)
+
+    def factors(self, year: int) -> tuple[Array, Array]:
+        """The zones' ratios in that year, and the trend's quotients."""
+        return narrowed(self.ratio, float(self.remaining.at(year))), self.trend.at(year)
 
 
 def follow(reference: Array, trend: Series, years: range, converge_by: int | None) -> MortalityPath:

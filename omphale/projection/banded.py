@@ -67,7 +67,7 @@ class Banded:
     ) -> Projected:
         known = self._latest and self._latest[0] is population
         people = self._latest[1] if self._latest and known else population.sum(axis=(1, 2))
-        turned = population if population.flags.f_contiguous else by_column(population)
+        turned = by_column(population)
         totals = totals_of(self.plan, year, turned, push, anchored)
         given = (self, year, turned, people, totals, push)
         done = _Year(*given)
@@ -110,9 +110,9 @@ class _Year:
     ) -> None:
         self.plan, self.year, self.population = engine.plan, year, population
         self.people, self.totals, self.push, self.cells = people[:, None, None], totals, push, cells
-        self.following = np.empty(population.shape, order="F")
+        self.following = np.empty(population.shape, order="F")  # with `cells`, left unwritten
         self.unabsorbed = np.zeros(population.shape[1:])
-        self.women = np.empty(engine.curve.shape, order="F")
+        self.curve, self.births = engine.curve, np.empty_like(engine.curve)
         self.known = None if engine.infants.migration else self._all_ages()
         fading = not self.known and self.plan.migration.fade_total < 1
         self.translation = self._translation(engine) if fading else None
@@ -121,7 +121,7 @@ class _Year:
         self.trace = Trace(controlled=totals is not None)
         for _, trace in lanes:
             self.trace.add(trace)
-        self._infants(engine.infants, engine.curve)
+        self._infants(engine.infants)
 
     def _all_ages(self) -> Known:
         start, path = age_one_year(self.population), self.plan.migration
@@ -164,34 +164,40 @@ class _Year:
         sums, trace = np.zeros((4, len(self.population))), Trace()
         for band in bands:
             ages, start = band.ages, band.start(self.population)
-            mortality, floor = kernel.mortality_and_floor(band.mortality, self.year, start)
+            mortality = band.mortality.factors(self.year)
+            floor = kernel.migration_floor(start, *mortality) if self.totals else start  # or unread
             steering = self._steering(band, self._path(band), trace)
             wanted = steering.migration(start, floor, EVERY_AGE)
-            moved, deaths = (
-                (self.cells.migration[..., ages], self.cells.deaths[..., ages])
-                if self.cells
-                else (np.empty_like(floor), np.empty_like(floor))
-            )
+            if self.cells:
+                moved, deaths = self.cells.migration[..., ages], self.cells.deaths[..., ages]
+                left = np.empty_like(start)
+            else:
+                moved, deaths = np.empty_like(start), np.empty_like(start)
+                left = self.following[..., ages]
             kernel.advance(
-                (start, wanted, floor, mortality),
+                start,
+                wanted,
+                mortality,
                 steering.totals.deaths if steering.totals else None,
-                (moved, deaths, self.following[..., ages]),
+                (moved, deaths, left),
                 sums,
             )
-            first, stop = max(ages.start, FERTILE.start), min(ages.stop, FERTILE.stop)
-            if first < stop:
-                mothers = np.s_[..., first - ages.start : stop - ages.start]
-                self.women[:, first - FERTILE.start : stop - FERTILE.start] = mean_women(
-                    start[mothers], moved[mothers], deaths[mothers]
-                )
+            self._bear(ages, start, moved, deaths)
         return sums, trace
 
-    def _infants(self, band: Band, curve: Array) -> None:
+    def _bear(self, ages: slice, *counts: Array) -> None:
+        """The births of a band's women, from its start, migration and deaths."""
+        first, stop = max(ages.start, FERTILE.start), min(ages.stop, FERTILE.stop)
+        if first < stop:
+            women = mean_women(*(c[..., first - ages.start : stop - ages.start] for c in counts))
+            mothers = np.s_[:, first - FERTILE.start : stop - FERTILE.start]
+            women *= self.plan.fertility.total.at(self.year)[:, None]
+            np.multiply(women, self.curve[mothers], out=self.births[mothers])
+
+    def _infants(self, band: Band) -> None:
         path = band.migration or self.plan.migration
-        steering, births = self._steering(band, path, self.trace), self.women
-        births *= curve
-        births *= self.plan.fertility.total.at(self.year)[:, None]
-        births = steering.births(births)
+        steering = self._steering(band, path, self.trace)
+        births = steering.births(self.births)
         self.born: Array = births.sum(axis=1)
         start = np.empty((len(births), 2, path.infant_ages), order="F")
         start[..., 0] = self.born[:, None] * SEX_SHARES

@@ -17,7 +17,9 @@ ZONES_AT_ONCE = 256
 
 
 def by_column(cells: Array) -> Array:
-    """A copy in Fortran order. Block by block, it is several times faster than NumPy's own."""
+    """In Fortran order. Block by block, the copy is several times faster than NumPy's own."""
+    if cells.flags.f_contiguous:
+        return cells
     turned = np.empty(cells.shape, order="F")
     for first in range(0, len(cells), ZONES_AT_ONCE):
         turned[first : first + ZONES_AT_ONCE] = cells[first : first + ZONES_AT_ONCE]
@@ -112,11 +114,17 @@ class Band:
         return replace(push, translations=translations)
 
 
+def arranged(plan: Plan) -> Plan:
+    """With its hypotheses `by_column`. A plan that starts so spares its run a copy of them."""
+    mortality, path = replace(plan.mortality, ratio=by_column(plan.mortality.ratio)), plan.migration
+    migration = _changed(path, by_column) if splits_by_age(path) else path
+    return replace(plan, mortality=mortality, migration=migration)
+
+
 def cut(plan: Plan, edges: Sequence[int]) -> list[Band]:
     """The bands from each of those ages to the next."""
-    mortality, path = replace(plan.mortality, ratio=by_column(plan.mortality.ratio)), plan.migration
-    if splits := splits_by_age(path):
-        path = _changed(path, by_column)
+    plan = arranged(plan)
+    mortality, path, splits = plan.mortality, plan.migration, splits_by_age(plan.migration)
     return [
         Band(ages, _mortality(mortality, ages), _migration(path, ages) if splits else None)
         for ages in map(slice, edges[:-1], edges[1:])

@@ -12,10 +12,9 @@ import numba
 import numpy as np
 
 from omphale.demography.conventions import Array
-from omphale.hypotheses.convergence import narrowed
-from omphale.hypotheses.mortality import MortalityPath
 from omphale.projection.calibration import CRUMB, EMPTIED
 
+UNTIED_ZONES = 1024  # taken at once when no control ties them: they fit the nearest caches
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 
 
@@ -38,12 +37,11 @@ def _columns(cells: Array) -> Array:
     return columns if columns.flags.carray else columns.copy()
 
 
-def mortality_and_floor(path: MortalityPath, year: int, start: Array) -> tuple[Array, Array]:
-    """`path.at(year)`, and the `migration_floor` under it."""
-    ratio = narrowed(path.ratio, float(path.remaining.at(year)))
-    mortality, floor = np.empty(start.shape, order="F"), np.empty(start.shape, order="F")
-    _floor(*map(_columns, (start, ratio, mortality, floor)), path.trend.at(year).flatten("F"))
-    return mortality, floor
+def migration_floor(start: Array, ratio: Array, trend: Array) -> Array:
+    """Here and below, mortality is `min(1, ratio × trend)`, as in a `MortalityPath`."""
+    floor = np.empty(start.shape, order="F")
+    _floors(*map(_columns, (start, ratio, floor)), trend.flatten("F"))
+    return floor
 
 
 def spread(values: Array, weights: Array, lowest: Array, total: Array) -> Array:
@@ -53,30 +51,41 @@ def spread(values: Array, weights: Array, lowest: Array, total: Array) -> Array:
 
 
 def advance(
-    given: tuple[Array, Array, Array, Array],
+    start: Array,
+    wanted: Array,
+    mortality: tuple[Array, Array],
     total_deaths: Array | None,
     results: tuple[Array, Array, Array],
     sums: Array,
 ) -> None:
-    """From start, wanted migration, its floor and mortality, to migration, deaths and population.
+    """Write migration, deaths and the next population in `results`, which are in Fortran order.
 
-    The `results` must be in Fortran order. Each zone's migration, deaths, population and floored
-    departures are added to `sums`, `(4, zone)`.
+    Each zone's migration, deaths, population and floored departures are added to `sums`.
     """
     assert all(cells.flags.f_contiguous for cells in results)
+    ratio, trend = mortality
     totals = np.zeros(0) if total_deaths is None else total_deaths.flatten("F")
-    _advance(*map(_columns, (*given, *results)), totals, sums)
+    _advance(*map(_columns, (start, wanted, ratio, *results)), trend.flatten("F"), totals, sums)
 
 
 @_compiled()
-def _floor(starts: Array, ratios: Array, mortalities: Array, floors: Array, trend: Array) -> None:
+def _risks(start: float, quotient: float) -> tuple[float, float]:
+    """A cell's mortality, and the net migration that leaves nobody in it."""
+    mortality = 1.0 if quotient > 1 else quotient
+    return mortality, start * (mortality - 1) / (1 - mortality / 2)
+
+
+@_compiled()
+def _floors(starts: Array, ratios: Array, floors: Array, trend: Array) -> None:
     for column in range(len(starts)):
-        start, ratio, national = starts[column], ratios[column], trend[column]
-        mortality, floor = mortalities[column], floors[column]
+        start, ratio, floor, national = (
+            starts[column],
+            ratios[column],
+            floors[column],
+            trend[column],
+        )
         for zone in range(len(start)):
-            quotient = ratio[zone] * national
-            mortality[zone] = quotient = 1.0 if quotient > 1 else quotient
-            floor[zone] = start[zone] * (quotient - 1) / (1 - quotient / 2)
+            floor[zone] = _risks(start[zone], ratio[zone] * national)[1]
 
 
 @_compiled(sums=True)
@@ -146,32 +155,38 @@ def _scale_deaths(deaths: Array, start: Array, moved: Array, total: float, room:
 def _advance(
     starts: Array,
     wanteds: Array,
-    floors: Array,
-    mortalities: Array,
+    ratios: Array,
     migrations: Array,
     deaths: Array,
     populations: Array,
+    trend: Array,
     total_deaths: Array,
     sums: Array,
 ) -> None:
     zones = starts.shape[1]
-    room = np.empty((2, zones))
-    all_moved, all_dead, all_left, all_floored = sums[0], sums[1], sums[2], sums[3]
-    for column in range(len(starts)):
-        start, wanted, floor = starts[column], wanteds[column], floors[column]
-        mortality, moved = mortalities[column], migrations[column]
-        dead, left = deaths[column], populations[column]
-        for zone in range(zones):
-            asked = wanted[zone]
-            moved[zone] = made = floor[zone] if asked < floor[zone] else asked
-            dead[zone] = (start[zone] + made / 2) * mortality[zone]
-            all_floored[zone] += made - asked
-        if len(total_deaths):
-            _scale_deaths(dead, start, moved, total_deaths[column], room)
-        for zone in range(zones):
-            made, died = moved[zone], dead[zone]
-            alive = start[zone] - died + made
-            left[zone] = alive = 0.0 if alive < 0 else alive  # a NaN stays, for the engine to see
-            all_moved[zone] += made
-            all_dead[zone] += died
-            all_left[zone] += alive
+    at_once = zones if len(total_deaths) else UNTIED_ZONES
+    room = np.empty((2, at_once))
+    for first in range(0, zones, at_once):
+        stop = first + at_once
+        all_moved, all_dead = sums[0][first:stop], sums[1][first:stop]
+        all_left, all_floored = sums[2][first:stop], sums[3][first:stop]
+        for column in range(len(starts)):
+            start, wanted = starts[column][first:stop], wanteds[column][first:stop]
+            ratio, moved = ratios[column][first:stop], migrations[column][first:stop]
+            dead, left = deaths[column][first:stop], populations[column][first:stop]
+            national = trend[column]
+            for zone in range(len(start)):
+                people, asked = start[zone], wanted[zone]
+                mortality, floor = _risks(people, ratio[zone] * national)
+                moved[zone] = made = floor if asked < floor else asked
+                dead[zone] = (people + made / 2) * mortality
+                all_floored[zone] += made - asked
+                all_moved[zone] += made
+            if len(total_deaths):
+                _scale_deaths(dead, start, moved, total_deaths[column], room)
+            for zone in range(len(start)):
+                died = dead[zone]
+                alive = start[zone] - died + moved[zone]
+                left[zone] = alive = 0.0 if alive < 0 else alive  # a NaN stays, and is refused
+                all_dead[zone] += died
+                all_left[zone] += alive

@@ -12,6 +12,7 @@ from omphale.demography.national import National
 from omphale.errors import ScenarioError
 from omphale.hypotheses import fertility, mortality
 from omphale.hypotheses.migration import Affine, Shift, borrow
+from omphale.projection.bands import arranged
 from omphale.projection.checking import check_overlaps
 from omphale.projection.controls import Control, Counted, Rebased
 from omphale.projection.flows import Flows, Routes
@@ -100,7 +101,7 @@ def make_plan(
     # Under a parent, rates follow the parent's whatever the study's own trends.
     notices += [n for n in trends.notices if not (given.parent and n.code == "constant_trend")]
     notices += idle_keys(scenario, stated, plan, given.reference)
-    return replace(plan, notices=tuple(notices)), scenario
+    return replace(arranged(plan) if plan.large else plan, notices=tuple(notices)), scenario
 
 
 def _check_years(scenario: Scenario, reference_year: int, label: str) -> None:

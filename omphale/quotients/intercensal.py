@@ -28,7 +28,9 @@ def between(first: Array, last: Array, rates: Rates, exact: bool) -> tuple[list[
         trial, solved = _solve(first, last, quotients, rates)
         quotients[solved] = trial[solved]
     path = _carry(first, quotients, rates)
-    return [_closed(path, last, step) for step in range(1, len(rates))], solved
+    lost = np.minimum(divide(last, path[-1], 1.0) - 1, 0)
+    gained = np.maximum(last - path[-1], 0)
+    return [_closed(path, lost, gained, step) for step in range(1, len(rates))], solved
 
 
 def _carry(population: Array, quotients: Array, rates: Rates) -> list[Array]:
@@ -77,14 +79,16 @@ def _solve(first: Array, last: Array, quotients: Array, rates: Rates) -> tuple[A
     return quotients, solved
 
 
-def _closed(path: list[Array], last: Array, step: int) -> Array:
-    """The pyramid after `step` years, with its part of what the path misses at the end."""
+def _closed(path: list[Array], lost: Array, gained: Array, step: int) -> Array:
+    """The pyramid after `step` years, with its part of what the path misses at the end.
+
+    That is a share of each cohort, to be `lost`, or persons to be `gained`.
+    """
     years = len(path) - 1
     ages = np.arange(AGES)
     final = np.minimum(ages + years - step, OMEGA)
     lived = np.minimum(step, ages + 1)  # cohorts born on the way have had fewer years
     part = lived / (lived + years - step)
-    reached, wanted = path[-1][..., final], last[..., final]
-    lost = np.minimum(divide(wanted, reached, 1.0) - 1, 0)
-    gained = np.maximum(wanted - reached, 0) / np.where(final == OMEGA, years - step + 1, 1)
+    lost = lost.take(final, axis=-1)
+    gained = gained.take(final, axis=-1) / np.where(final == OMEGA, years - step + 1, 1)
     return path[step] * (1 + part * lost) + part * gained

@@ -123,7 +123,8 @@ def reconstruct(observations: Observations, national: National | None, exact: bo
         for year in years:
             rates = found.ratio * (found.level[year] * deaths.table(year))
             rates = np.minimum(1, own_deaths.written_over(rates))
-            rates = np.minimum(1, realised(deaths, year, rates, past.at_risk(year), present[year]))
+            rates = realised(deaths, year, rates, past.at_risk(year), present[year])
+            np.minimum(1, rates, out=rates)
             change = max(change, _distance(rates, past.mortality[year])) if exact else np.inf
             past.mortality[year] = rates
         if change < 1e-12 or (past.notices and done >= 2):  # an inexact gap never settles

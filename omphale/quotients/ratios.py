@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from omphale.demography.blocks import blockwise
 from omphale.demography.conventions import OMEGA, Array, Integers, Mask, divide
 from omphale.demography.curves import neighbours
 from omphale.quotients.observations import Rows
@@ -94,7 +95,8 @@ def measure(
                 cells.sum(axis=(1, 2)),
                 np.einsum("zsa,zsa->z", like, so_far),
             )
-            observed += cells * used[index, :, None, None]
+            np.add(observed, cells, out=observed, where=used[index, :, None, None])
+            del exposed, like, cells  # before the next year's: for communes, they are large
     level, national = np.ones(len(years)), used.any(axis=1)
     if are_nation:
         level, national = _levels(seen, foreseen, has, used)
@@ -118,9 +120,11 @@ def realised(evidence: Evidence, year: int, rates: Array, exposure: Array, prese
         return rates
     source = np.where(counted, TOTALS, np.where(indexed, INDEX, NONE))
     # A zone's rate may be zero where it had an event in an earlier year: keep room for that event.
-    like = np.maximum(rates, 1e-12 * evidence.table(year)) * exposure
+    least, known = 1e-12 * evidence.table(year), (source != NONE)[:, None, None]
+    like = blockwise(lambda z: np.maximum(rates[z], least) * exposure[z], len(rates))
     cells = evidence.observed(year, source, like, exposure)
-    return divide(cells, exposure * (source != NONE)[:, None, None], rates)
+    del like
+    return blockwise(lambda z: divide(cells[z], exposure[z] * known[z], rates[z]), len(rates))
 
 
 def _levels(seen: Array, foreseen: Array, has: Mask, used: Mask) -> tuple[Array, Mask]:
@@ -153,7 +157,7 @@ def _ratios(
     if are_nation and by_age.any():
         common = _smooth(observed[by_age].sum(axis=0), expected[by_age].sum(axis=0), 1.5, 1.0)
         common[common <= 0] = 1
-    expected = expected * common
+    expected *= common
     seen, foreseen = observed.sum(axis=-1, keepdims=True), expected.sum(axis=-1, keepdims=True)
     together = divide(seen.sum(axis=0), foreseen.sum(axis=0), 1.0) if are_nation else 1.0
     ratio = np.broadcast_to(divide(seen, foreseen, together), observed.shape).copy()
@@ -163,7 +167,8 @@ def _ratios(
             raw = divide(observed, expected, ratio)
             raw[..., -1] = np.where(raw[..., -1] > 0, raw[..., -1], ratio[..., -1])  # all must die
             ratio[by_age] = raw[by_age]
-    return ratio * common
+    ratio *= common
+    return ratio
 
 
 def _smooth(observed: Array, expected: Array, width: float, prior: float) -> Array:

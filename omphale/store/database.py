@@ -18,7 +18,7 @@ from omphale.store.views import refresh_views
 
 FILE = "omphale.duckdb"
 PATIENCE = 5.0  # seconds to wait for another process
-BUFFER_MEGABYTES, THREAD_MEGABYTES = 320, 40
+BUFFER_MEGABYTES, THREAD_MEGABYTES = 256, 40
 # Set after connecting: as options they would clash with a user's own connection in a notebook.
 SETTINGS = """
 SET autoinstall_known_extensions = false;

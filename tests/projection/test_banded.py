@@ -71,11 +71,7 @@ def assert_agree(plan):
     (plain, said), (fast, also_said) = figures(plan), figures(replace(plan, large=True))
     assert said == also_said
     for name, values in plain.items():
-        # A quotient divides arrivals by the few people of a cell, and their rounding errors too.
-        tolerance = 1e-9 * np.maximum(1, np.abs(values)) if "quotients" in name else 1e-9
-        assert (np.abs(fast[name] - values) <= tolerance * np.maximum(1, np.abs(values))).all(), (
-            name
-        )
+        np.testing.assert_allclose(fast[name], values, rtol=1e-9, atol=1e-9, err_msg=name)
 
 
 AFFINES = [
