@@ -129,7 +129,7 @@ def _groups(
     if (astray := (whole != 1) | (np.bincount(rows, minlength=len(zones)) != 1)).any():
         raise ScenarioError(
             f"{where}.each: the zoning {zoning!r} leaves out or splits "
-            f"{listing(zones[row] for row in np.flatnonzero(astray))}.\nPut each zone in one "
+            f"{listing(np.array(zones)[astray].tolist())}.\nPut each zone in one "
             "group, with no weight, or leave those zones out with zones.without."
         )
     return {code: np.sort(rows[links.group == n]) for n, code in enumerate(links.codes)}
