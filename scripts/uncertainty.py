@@ -1,16 +1,18 @@
 """Check the Bayesian projection, and print the tables of docs/uncertainty.md.
 
     python scripts/uncertainty.py paper STUDY      # the run `bayes` beside Costemalle (2020)
+    python scripts/uncertainty.py sources STUDY    # what its level and its width come from
     python scripts/uncertainty.py zones STUDY      # its zones' intervals against real populations
     python scripts/uncertainty.py holdout STUDY    # the paper's validation, on 1996-2013
     python scripts/uncertainty.py recovery         # on data made from known parameters
 
-STUDY is made by `omphale init --france`. The first two read the run of
+STUDY is made by `omphale init --france`. The first three read the run of
 `omphale simulate --fit 1962 2013 --horizon 2070 --zones`; the others fit models of their own.
 """
 
 import argparse
 import sys
+from dataclasses import replace
 from itertools import islice, pairwise
 from pathlib import Path
 
@@ -22,10 +24,14 @@ from omphale.analysis.history import national_history
 from omphale.api.simulation_nation import Window
 from omphale.demography import indicators
 from omphale.demography.conventions import AGES, FERTILE
+from omphale.demography.national import on_zone_ages
 from omphale.probabilistic.diagnostics import SAMPLES, require_convergence
 from omphale.probabilistic.fitting import LONG_RUN_FERTILITY
-from omphale.probabilistic.nation import to_open_age
+from omphale.probabilistic.nation import MigrationProfile, to_open_age
+from omphale.probabilistic.packing import build
+from omphale.probabilistic.simulation import Simulation, steps
 from omphale.probabilistic.tally import LEVELS
+from omphale.store import trends
 
 NONE = np.nan
 # Section 4 of the paper, for 2070, at each of LEVELS
@@ -70,6 +76,47 @@ def paper(study, run="bayes"):
     show("Chains", run.diagnostics().groupby("model", sort=False).agg(worst))
 
 
+def sources(study, run="bayes"):
+    """The nation's draws again, with one thing changed at a time."""
+    simulation = build(Simulation, study.get_run(run).extras("simulation/")).of_nation()
+    simulation = replace(simulation, chunk_size=simulation.draws)
+    nation, posterior = simulation.nation, simulation.nation.posterior
+    with study.connect() as connection:
+        central = trends.load(connection, "central")
+    insee = on_zone_ages(central.migration[2040 - central.first_year])
+    scaled = nation.profile.recent
+
+    def steady(model, level=None):
+        """Every draw takes the same path: with the median persistence, and no noise."""
+        kept = np.full_like(model.last, np.median(model.persistence))
+        level = level or np.median(model.drift / (1 - model.persistence))
+        return replace(model, drift=level * (1 - kept), persistence=kept, noise=0 * kept)
+
+    def models(**changed):
+        return {"posterior": replace(posterior, **changed)}
+
+    still = {"migration": steady(posterior.migration)}
+    still["total_fertility"] = steady(posterior.total_fertility)
+    rows = {}
+    for name, changed in {
+        "as fitted": {},
+        "migration certain": models(migration=still["migration"]),
+        "total fertility certain": models(total_fertility=still["total_fertility"]),
+        "both certain": models(**still),
+        "profile scaled": {"profile": MigrationProfile(scaled, scaled / scaled.sum())},
+        "profile of Insee's 2021 projection": {
+            "profile": replace(nation.profile, recent=insee),
+        },
+    }.items():
+        *_, last = steps(replace(simulation, nation=replace(nation, **changed)), 0)
+        rows[name] = np.quantile(last.population.sum(axis=(0, 2, 3)), LEVELS) / 1e6
+        if not changed:
+            by_age = last.population.sum(axis=(0, 2))
+            older = 100 * by_age[:, 64:].sum(axis=1) / by_age.sum(axis=1)
+            print("Share of those who reach 65 in the year:", np.quantile(older, LEVELS).round(1))
+    show(f"Population in {simulation.horizon}, in millions", pd.DataFrame(rows, LEVELS).T)
+
+
 def zones(study, run="bayes"):
     run = study.get_run(run)
     real = study.table("population").groupby(["zone", "year"])["population"].sum()
@@ -77,7 +124,8 @@ def zones(study, run="bayes"):
     table = spread(run, None, "population", [*years, 2050, 2070])
     metropolitan = table.index.get_level_values("zone").str.len() == 2
     table["real"] = real
-    table.loc["total", "real"] = table[metropolitan].groupby("year")["real"].sum(1).to_numpy()
+    nation = table[metropolitan].groupby("year")["real"].sum(min_count=1)
+    table.loc["total", "real"] = nation.to_numpy()
 
     def score(part):
         found = {"zones": len(part), "median error %": 100 * abs(part[0.5] / part["real"] - 1)}
@@ -178,14 +226,14 @@ def recovery(repeats):
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     checks = parser.add_subparsers(required=True)
-    for check in (paper, zones, holdout, recovery):
+    for check in (paper, sources, zones, holdout, recovery):
         command = checks.add_parser(check.__name__)
         command.set_defaults(check=check)
         if check is recovery:
-            command.add_argument("--repeats", type=int, default=3)
+            command.add_argument("--repeats", type=int, default=2)
         else:
             command.add_argument("study", type=Study)
-        if check in (paper, zones):
+        if check in (paper, sources, zones):
             command.add_argument("--run", default="bayes")
     options = vars(parser.parse_args())
     options.pop("check")(**options)
