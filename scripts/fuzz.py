@@ -276,6 +276,8 @@ def main() -> int:
             try:
                 outcomes[run_case(args.target, number, Path(folder))] += 1
             except Exception as error:
+                if stopped:  # Arrow turns the signal into an error
+                    break
                 outcomes["failed"] += 1
                 own = [
                     f
