@@ -95,7 +95,7 @@ class Plan:
         size = count * sum(
             3_000
             + 50 * (run.horizon - run.base)
-            + len(self.years(run)) * (300 + len(self.indicators) * (32 if run.simulated else 7))
+            + len(self.years(run)) * (300 + len(self.indicators) * (16 if run.simulated else 4))
             for run in self.runs
         )
         if size > limits.REPORT_BYTES:

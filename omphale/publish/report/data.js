@@ -56,12 +56,14 @@ function* numbersIn(text) {
 
 function unpackSeries(text, decimals, length) {
   let level = 0;
-  const values = Array.from(numbersIn(text), (step) => (step % 2 ? null : (level += step / 2) / 10 ** decimals));
+  const values = Array.from(numbersIn(text), (step) => (step % 2 ? null : (level += step / 2) / (data.finer * 10 ** decimals)));
   return range(0, values.length / length).map((row) => values.slice(row * length, (row + 1) * length));
 }
 
 for (const run of runs) {
-  run.values = run.values.map((text, rank) => text && unpackSeries(text, indicators[rank].decimals, run.years.length));
+  const series = (text, rank) => text && unpackSeries(text, indicators[rank].decimals, run.years.length);
+  run.values = run.values.map(series);
+  for (const its of Object.values(run.details)) its.quantiles = its.quantiles.map(series);
 }
 
 // As [year][sex][age group].

@@ -43,7 +43,7 @@ function showPyramid() {
     ...sides.map(({ label, colour }) => ({ label: `${label}, ${year}`, colour, kind: "bars" })),
     { label: String(run.base), colour: INK, thin: true },
   ]);
-  const { svg, width, height, pointAt } = canvas(figure, (wide) => Math.max(340, (byId("map") ? 1.08 : 0.72) * wide));
+  const { svg, width, height, pointAt } = canvas(figure, (wide) => Math.max(340, (byId("map") ? 1.08 : 0.85) * wide));
   // One scale for all years, so that the slider shows growth and decline.
   const columns = ticks(0, Math.max(...all.map((pyramid) => Math.max(...pyramid.flatMap(byYear)))), width < 450 ? 4 : 5);
   const format = axisFormat(columns), middle = width / 2, foot = height - 36;
@@ -114,7 +114,7 @@ function showProfile() {
     ...(name === "raw" ? { kind: "dots", colour: "#d55e00" } : { colour: "#1f4e8c" }),
   }));
   chart(caption("profile", title, scope, period ? words.profile_note : words.projected_note), series, {
-    unit: words.profile_unit, zero: true, across: words.age, write: (value) => number(value, 2, true),
+    unit: words.profile_unit, zero: true, across: words.age, write: (value) => number(value, 3, true),
   });
 }
 

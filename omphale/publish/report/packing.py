@@ -7,6 +7,7 @@ import numpy as np
 from omphale.demography.conventions import Array, Integers
 
 ALPHABET = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_"
+FINER = 100
 _LETTERS = np.frombuffer(ALPHABET.encode(), dtype=np.uint8)
 
 
@@ -34,12 +35,24 @@ def pack_pyramids(pyramids: Array, decimals: int) -> str:
 
 
 def pack_series(values: Array, decimals: int) -> str:
-    """Rounded values, row after row, as steps from one to the next. An odd number is no value."""
-    shown = np.array(rounded(values.ravel(), decimals), dtype=float)
-    known = np.isfinite(shown)
-    steps = np.ones(len(shown), dtype=np.int64)
-    steps[known] = 2 * np.diff(np.rint(shown[known] * 10**decimals), prepend=0)
+    """Values, row after row, as steps from one to the next. An odd number is no value."""
+    known = np.isfinite(values.ravel())
+    steps = np.ones(len(known), dtype=np.int64)
+    steps[known] = 2 * np.diff(_finer(values.ravel()[known], decimals), prepend=0)
     return _letters(steps)
+
+
+def _finer(values: Array, decimals: int) -> Array:
+    """In hundredths of the last digit shown, so that curves have no steps.
+
+    None falls on a half, so that the page rounds each as the exact value would be rounded.
+
+    >>> _finer(np.array([1.2496, 1.2504, 1.27]), 1)
+    array([1249., 1251., 1270.])
+    """
+    shown = FINER * np.rint(np.array(rounded(values, decimals), dtype=float) * 10**decimals)
+    rest = np.rint(values * 10**decimals * FINER) - shown
+    return shown + rest.clip(1 - FINER // 2, FINER // 2 - 1)
 
 
 def _letters(numbers: Integers) -> str:

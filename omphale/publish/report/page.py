@@ -18,7 +18,7 @@ from omphale.publish.numbers import printable
 from omphale.publish.pages import page_template
 from omphale.publish.report.content import Content, Course
 from omphale.publish.report.hypotheses import tell
-from omphale.publish.report.packing import ALPHABET, pack_pyramids, pack_series, rounded
+from omphale.publish.report.packing import ALPHABET, FINER, pack_pyramids, pack_series, rounded
 from omphale.publish.style import SERIES
 
 _SCRIPTS = ("data", "plot", "figures", "zones", "tables", "page")
@@ -142,6 +142,7 @@ class Pages:
             "asked": list(content.asked),
             "synthetic": content.synthetic,
             "alphabet": ALPHABET,
+            "finer": FINER,
         }
 
     @cached_property
@@ -202,9 +203,9 @@ class Pages:
                     ("sums", np.cumsum, 0),
                 )
             },
-            "profiles": {name: rounded(100 * v[place], 2) for name, v in course.profiles.items()},
+            "profiles": {name: rounded(100 * v[place], 3) for name, v in course.profiles.items()},
             "quantiles": [
-                rounded(course.quantiles[name][place].T, described[name].decimals)
+                pack_series(course.quantiles[name][place].T, described[name].decimals)
                 if name in course.quantiles
                 else None
                 for name in described

@@ -57,14 +57,16 @@ function showListing() {
   ]));
 }
 
+const asShown = (name, value) => (known(value) ? Number(value.toFixed(indicator(name).decimals)) : null);
+
 // Each gives its columns after `run` and `zone`, then its rows for one run and place.
 const allIndicators = [["year", ...indicators.map(({ name }) => name)], (run, place) => (
-  run.years.map((year) => [year, ...indicators.map(({ name }) => valueOf(name, year, run, place))])
+  run.years.map((year) => [year, ...indicators.map(({ name }) => asShown(name, valueOf(name, year, run, place)))])
 )];
 function withQuantiles(name, pairs) {
   const levels = runs.some((run) => quantilesOf(name, run)) ? LEVELS : [];
   return [["year", name, ...levels.map((level) => `quantile_${level}`)], (run) => pairs(run).map(([year, value]) => [
-    year, value, ...levels.map((_, level) => quantilesOf(name, run)?.[level][run.years.indexOf(year)]),
+    year, ...[value, ...levels.map((_, level) => quantilesOf(name, run)?.[level][run.years.indexOf(year)])].map((each) => asShown(name, each)),
   ])];
 }
 const TABLES = {
