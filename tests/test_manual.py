@@ -78,7 +78,7 @@ def test_every_command_scenario_key_and_indicator_is_documented():
         for section in scenario.Section.__subclasses__()
         for field in msgspec.structs.fields(section)
     }
-    page = text(DOCS / "scenarios.md")
+    page = text(DOCS / "scenarios.md", DOCS / "households.md")
     assert [key for key in keys if not re.search(rf"[`.\[]{key}[`\]]", page)] == []
     page = text(DOCS / "tables.md")
     assert [name for name in INDICATORS if f"`{name}`" not in page and "_6" not in name] == []
