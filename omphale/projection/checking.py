@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from functools import cache
 from itertools import combinations
 from typing import Any
 
@@ -20,9 +21,14 @@ EITHER = {
 TRANSFORMS = ("affine", "shift", "flows")
 
 
+@cache
+def _layout() -> inspect.Type:
+    return inspect.type_info(Scenario)
+
+
 def convert(keys: Mapping[str, Any], label: str) -> Scenario:
     """Check names, types and ranges."""
-    _check_names(keys, inspect.type_info(Scenario), "", label)
+    _check_names(keys, _layout(), "", label)
     for section, (one, other) in EITHER.items():
         given = keys.get(section)
         both = isinstance(given, Mapping) and one in given and other in given

@@ -9,7 +9,12 @@ import numpy as np
 from duckdb import DuckDBPyConnection as Connection
 from numpy.typing import NDArray
 
-PART_BYTES = 2**24
+from omphale.store import arrow
+
+# Short rows fill groups, which leave memory as they are written. Long ones would all be held at
+# the commit, and past the memory's bound it would fail.
+PART_BYTES = 4_000
+BYTES_AT_ONCE = 2_048 * PART_BYTES
 
 
 def _table(owner: str) -> str:
@@ -29,10 +34,14 @@ def save(connection: Connection, owner: str, arrays: Mapping[str, NDArray[Any]])
     )
     for name, values in arrays.items():
         content = np.ascontiguousarray(values).reshape(-1).view(np.uint8)
-        for part, first in enumerate(range(0, max(len(content), 1), PART_BYTES)):
-            row = [name, part, values.dtype.str, json.dumps(values.shape)]
-            piece = content[first : first + PART_BYTES].tobytes()
-            connection.execute(f"INSERT INTO {table} VALUES (?, ?, ?, ?, ?)", [*row, piece])
+        for first in range(0, max(len(content), 1), BYTES_AT_ONCE):
+            pieces = arrow.blobs(content[first : first + BYTES_AT_ONCE], PART_BYTES)
+            parts = arrow.numbers(first // PART_BYTES + np.arange(len(pieces)))
+            with arrow.lent(connection, "pieces", {"part": parts, "bytes": pieces}):
+                connection.execute(
+                    f"INSERT INTO {table} SELECT ?, part, ?, ?, bytes FROM pieces",
+                    [name, values.dtype.str, json.dumps(values.shape)],
+                )
 
 
 def load(connection: Connection, owner: str, prefix: str = "") -> dict[str, NDArray[Any]]:

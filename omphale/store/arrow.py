@@ -24,6 +24,13 @@ def lists(values: NDArray[Any], offsets: NDArray[Any] | None = None) -> Any:
     return pa.ListArray.from_arrays(numbers(offsets.astype(np.int32)), numbers(values))
 
 
+def blobs(content: NDArray[np.uint8], size: int) -> Any:
+    """Bytes in pieces of that size, of which there is at least one."""
+    offsets = np.append(np.arange(0, max(len(content), 1), size), len(content)).astype(np.int32)
+    buffers = [None, pa.py_buffer(offsets), pa.py_buffer(content)]
+    return pa.Array.from_buffers(pa.binary(), len(offsets) - 1, buffers)
+
+
 def texts(values: Sequence[str]) -> Any:
     encoded = [value.encode(errors="replace") for value in values]
     offsets = np.cumsum([0, *map(len, encoded)], dtype=np.int32)

@@ -18,14 +18,15 @@ from omphale.store.views import refresh_views
 
 FILE = "omphale.duckdb"
 PATIENCE = 5.0  # seconds to wait for another process
-BUFFER_MEGABYTES, THREAD_MEGABYTES = 256, 40
+BUFFER_MEGABYTES, THREAD_MEGABYTES = 256, 64
+GROUP_ROWS = 2_048  # the fewest that DuckDB allows
 # Set after connecting: as options they would clash with a user's own connection in a notebook.
 SETTINGS = """
 SET autoinstall_known_extensions = false;
 SET python_enable_replacements = false;
 SET enable_progress_bar = false;
 """
-_BUSY = ("lock", "being used by another process", "different configuration")
+_BUSY = ("lock", "being used by another process", "different configuration", "handle conflict")
 
 
 @contextmanager
@@ -67,10 +68,7 @@ def opened(path: Path, *, write: bool = False) -> Iterator[Connection]:
 
 
 def bound_memory(connection: Connection) -> None:
-    """Until the study is closed, what passes the bound waits on disk for the commit.
-
-    DuckDB would else hold all that a transaction writes, and copy it, up to 80 % of the memory.
-    """
+    """Until the study is closed: DuckDB would cache all it writes, up to 80 % of the memory."""
     megabytes = max(BUFFER_MEGABYTES, THREAD_MEGABYTES * (os.cpu_count() or 1))
     connection.execute(f"SET memory_limit = '{megabytes}MB'")
 
@@ -89,8 +87,8 @@ def _connect(path: Path, *, write: bool) -> Connection:
     deadline = time.monotonic() + PATIENCE
     while True:
         try:
-            connection = duckdb.connect(os.fspath(path), read_only=not write)
-        except (duckdb.IOException, duckdb.ConnectionException) as error:
+            connection = _writer(path) if write else duckdb.connect(os.fspath(path), read_only=True)
+        except duckdb.Error as error:
             if not any(f" {sign}" in str(error) for sign in _BUSY):
                 raise
             if time.monotonic() > deadline:
@@ -102,6 +100,26 @@ def _connect(path: Path, *, write: bool) -> Connection:
         else:
             connection.execute(SETTINGS)
             return connection
+
+
+def _writer(path: Path) -> Connection:
+    """DuckDB writes a group of rows once it is full, and holds the rest until the commit.
+
+    Its usual groups would hold 660 MB of pyramids. Only `ATTACH` can ask for smaller ones, and
+    every writer must, or it would spend its checkpoint merging them.
+    """
+    file, connection = os.fspath(path).replace("'", "''"), duckdb.connect()
+    try:
+        connection.execute(f"""
+            SET temp_directory = '{file}.tmp';
+            SET write_buffer_row_group_count = 1;
+            ATTACH '{file}' AS omphale (TYPE duckdb, ROW_GROUP_SIZE {GROUP_ROWS});
+            USE omphale;
+        """)
+    except BaseException:
+        connection.close()
+        raise
+    return connection
 
 
 def _format(connection: Connection, path: Path) -> int:

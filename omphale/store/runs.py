@@ -25,7 +25,7 @@ CELLS = {
     "migration": "FLOAT",
     "quotients": "DOUBLE",
 }
-ROWS_AT_ONCE = 2_048
+ROWS_AT_ONCE = database.GROUP_ROWS
 _JSON = ("years", "scenario", "inputs", "notices", "details")
 
 
