@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from omphale.demography.catalogue import Indicator
 from omphale.demography.conventions import Array
 from omphale.errors import InputError, listing
 from omphale.files import PathLike, whole_file
@@ -165,7 +166,7 @@ class Pages:
                     for name in described
                 ],
                 "classes": [
-                    self._classes(course.indicators[name], described[name].signed)
+                    self._classes(course.indicators[name], described[name])
                     if name in course.indicators
                     else None
                     for name in described
@@ -174,10 +175,10 @@ class Pages:
             for course, colour in zip(self.content.courses, SERIES, strict=False)
         ]
 
-    def _classes(self, values: Array, signed: bool) -> dict[str, Any]:
+    def _classes(self, values: Array, described: Indicator) -> dict[str, Any]:
         """The same in every year. A zone's ranks are a letter a year, and `_` for no value."""
         zones = values[self.content.zones]
-        classes = classify(zones, signed)
+        classes = classify(zones, described.signed, described.breaks)
         return {
             "colours": classes.colours,
             "borders": classes.borders,
