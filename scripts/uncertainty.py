@@ -4,7 +4,7 @@
     python scripts/uncertainty.py sources STUDY    # what its level and its width come from
     python scripts/uncertainty.py zones STUDY      # its zones' intervals against real populations
     python scripts/uncertainty.py holdout STUDY    # the paper's validation, on 1996-2013
-    python scripts/uncertainty.py recovery         # on data made from known parameters
+    python scripts/uncertainty.py recovery MODEL   # on data made from known parameters
 
 STUDY is made by `omphale init --france`. The first three read the run of
 `omphale simulate --fit 1962 2013 --horizon 2070 --zones`; the others fit models of their own.
@@ -48,6 +48,11 @@ PAPER = {
 PEAKS = {"population peaks before 2041": 0.01, "population peaks before 2051": 0.19}
 AGE_GROUPS = (0, 1, 15, 40, 60, 80, 99)
 SCORED_TO = 2013
+EXPERIMENTS = {  # how many data sets, and their size
+    "series": (12, {"years": 19}),
+    "fertility": (6, {"years": 39, "ages": 36}),
+    "mortality": (2, {"years": 52, "ages": 99}),
+}
 
 
 def show(title, table):
@@ -197,30 +202,24 @@ def holdout(study):
     show("Fertility, fitted on 1975-2000", pd.DataFrame(rows).T)
 
 
-def recovery(repeats):
+def recovery(model):
     """At the size of the real data. Each repeat is another data set."""
     sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
     from tests.probabilistic import known_truth
 
-    for experiment, size in (
-        (known_truth.series, {"years": 19}),
-        (known_truth.fertility, {"years": 39, "ages": 36}),
-        (known_truth.mortality, {"years": 52, "ages": 99}),
-    ):
-        rows = []
-        for seed in range(repeats):
-            diagnostics, found = experiment(np.random.default_rng(seed), **size, samples=SAMPLES)
-            print(experiment.__name__, seed, [d.fault() for d in diagnostics if d.fault()])
-            for name, (truth, samples) in found.items():
-                low, lower, median, upper, high = np.quantile(samples, LEVELS, axis=0)
-                cells = np.broadcast_arrays(truth, median, low, lower, upper, high)
-                columns = ["truth", "median", "low", "lower", "upper", "high"]
-                rows.append(pd.DataFrame(np.reshape(cells, (6, -1)).T, columns=columns))
-                rows[-1]["name"] = name
-        table = pd.concat(rows).eval("in80 = lower <= truth <= upper\nin95 = low <= truth <= high")
-        groups = table.groupby("name", sort=False)
-        means = groups[["truth", "median", "in80", "in95"]].mean()
-        show(experiment.__name__, means.assign(count=groups.size()))
+    experiment, (repeats, size), rows = getattr(known_truth, model), EXPERIMENTS[model], []
+    for seed in range(repeats):
+        diagnostics, found = experiment(np.random.default_rng(seed), **size, samples=SAMPLES)
+        print(f"Seed {seed}:", [d.fault() for d in diagnostics if d.fault()] or "converged")
+        for name, (truth, samples) in found.items():
+            low, lower, median, upper, high = np.quantile(samples, LEVELS, axis=0)
+            cells = np.broadcast_arrays(truth, median, low, lower, upper, high)
+            columns = ["truth", "median", "low", "lower", "upper", "high"]
+            rows.append(pd.DataFrame(np.reshape(cells, (6, -1)).T, columns=columns))
+            rows[-1]["name"] = name
+    table = pd.concat(rows).eval("in80 = lower <= truth <= upper\nin95 = low <= truth <= high")
+    groups = table.groupby("name", sort=False)
+    show(model, groups[["truth", "median", "in80", "in95"]].mean().assign(count=groups.size()))
 
 
 def main():
@@ -230,7 +229,7 @@ def main():
         command = checks.add_parser(check.__name__)
         command.set_defaults(check=check)
         if check is recovery:
-            command.add_argument("--repeats", type=int, default=2)
+            command.add_argument("model", choices=EXPERIMENTS)
         else:
             command.add_argument("study", type=Study)
         if check in (paper, sources, zones):

@@ -90,6 +90,8 @@ class Mapping(Tables):
         if question.is_difference and unit.startswith("%"):
             unit = words["points_a_year" if indicator in AVERAGES else "points"]
         credit = words["source"].format(self.base) if source is None else source
+        if breaks is None and not question.is_difference:
+            breaks = described.breaks
         classes = classify(np.array([frame.values for frame in frames.values()]), signed, breaks)
         content = Content(
             indicator,
@@ -138,6 +140,7 @@ def _frames(
     run, words = question.run, phrases(lang)
     values = question.values(by, years)
     whole = np.isclose(run.select(by).grouping.weight.sum(), len(run.zones), rtol=0, atol=1e-3)
+    whole &= len(run.select(TOTAL).rows) == len(run.zones)  # not so in a simulation with overseas
     several = values.shape[1] > 1
     totals = question.values(TOTAL, years)[:, 0] if whole and several else [np.nan] * len(years)
     values = np.pad(values, [(0, 0), (0, size - values.shape[1])], constant_values=np.nan)

@@ -37,7 +37,8 @@ _COUNTS = {
 _DECLINE = Indicator(
     ("Probability of decline", "Probabilité de baisse"),
     ("% of draws below the base population", "% des tirages sous la population de départ"),
-    0,
+    1,
+    breaks=(10, 30, 50, 70, 90),
 )
 MEASURED = (*INDICATORS, *_COUNTS)
 
@@ -103,6 +104,7 @@ class Uncertainty(Tables):
         texts = [events] if isinstance(events, str) else list(events)
         parsed = [Event.parse(text, MEASURED, self._simulation.years) for text in texts]
         names = _names({clause.indicator for event in parsed for clause in event.clauses})
+        last = max(self.horizon if e.reach is None else self.base + e.reach for e in parsed)
         known, parts = self.record.details["events"], []
         for selection in selections:
             stored = self._stored("events", selection, 1)
@@ -110,7 +112,7 @@ class Uncertainty(Tables):
                 shares = stored[[known.index(text) for text in texts]]
             else:
                 count = np.zeros((len(texts), len(selection.codes)))
-                for chunk in self._replay(measures.paths, selection, self.horizon, names, mapper):
+                for chunk in self._replay(measures.paths, selection, last, names, mapper):
                     paths = dict(zip(names, chunk, strict=True))
                     count += [event.happens(paths).sum(axis=-1) for event in parsed]
                 shares = count / self._count

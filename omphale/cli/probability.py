@@ -1,10 +1,12 @@
 """`omphale probability`."""
 
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
+from typing import Any
 
 import click
 
-from omphale.cli.common import by_option, lang_option, open_run, output_option, say
+from omphale.cli.common import by_option, lang_option, open_run, output_option, progress, say
 
 
 @click.command("probability")
@@ -34,7 +36,15 @@ def command(
     from omphale.publish.tables import write_table
 
     found = open_run(run, by)
-    table = found.probabilities(events, by, zones or None)
+    with progress() as report:
+
+        def replay(work: Callable[[int], Any], chunks: Iterable[int]) -> Iterator[Any]:
+            chunks = list(chunks)
+            for done, chunk in enumerate(chunks):
+                report("Replaying the draws", done, len(chunks))
+                yield work(chunk)
+
+        table = found.probabilities(events, by, zones or None, mapper=replay)
     write_table(table, output, lang, metadata=found.metadata(lang), sheet="probabilities")
     if output:
         say(f"Wrote {output}.")

@@ -13,6 +13,7 @@ class Indicator:
     units: Words
     decimals: int
     signed: bool = False  # whether zero is a natural middle
+    breaks: tuple[float, ...] | None = None  # a map's classes, if the values should not set them
 
     def label(self, lang: str) -> str:
         return self.labels[lang == "fr"]

@@ -70,6 +70,13 @@ class Event:
         parts = " ".join(text.lower().split()).split(" and ")
         return cls(text, tuple(_clause(part, indicators, years) for part in parts))
 
+    @property
+    def reach(self) -> int | None:
+        """How many years after the base it looks at. A peak is sought in all of them."""
+        if any(each.test == "peaks" for each in self.clauses):
+            return None
+        return max(each.last for each in self.clauses)
+
     def happens(self, paths: Mapping[str, Array]) -> Array:
         """From each indicator's `(year, ...)`, to 1 or 0 in `(...)`."""
         return np.prod([each.holds(paths[each.indicator]) for each in self.clauses], axis=0)

@@ -20,7 +20,7 @@ COUNTS = ("population", "births", "deaths", "migration")
 
 @dataclass(frozen=True)
 class Units:
-    """Zones or groups to read, as weights on the simulated zones. Groups are summed draw by draw."""
+    """Zones or groups to read, as weights on the simulated zones, summed draw by draw."""
 
     weights: sparse.csr_array
 

@@ -86,6 +86,8 @@ def test_quantiles_and_probabilities_are_those_of_the_draws(run, draws):
     assert ((falls > 0) & (falls < 1)).any()
     for text in (EVENT, f"the {EVENT}"):  # stored, then replayed
         np.testing.assert_allclose(run.probabilities(text)["probability"][:100], falls)
+    early = run.probabilities("population rises from 2014 to 2016")["probability"][:100]
+    np.testing.assert_allclose(early, (people[:, 3] > people[:, 1]).mean(axis=0))
     np.testing.assert_allclose(run.indicators(years=2018)["probability_of_decline"], 100 * falls)
 
 
@@ -226,3 +228,18 @@ def test_a_simulation_with_no_zones_says_what_it_lacks(france_copy, omphale, com
 
 def test_a_run_of_one_scenario_has_no_quantiles(study, omphale):
     assert "omphale simulate" in omphale(study, "export", "central", "quantiles", status=1).stderr
+
+
+def test_the_map_of_decline_has_fixed_classes_and_no_total_that_leaves_zones_out(run):
+    content = run.map("probability_of_decline").content
+    assert list(content.classes.breaks) == [10, 30, 50, 70, 90]
+    assert np.isnan(content.frames[2018].total)
+
+
+def test_a_simulation_is_listed_decomposed_and_has_no_quotients(study, run, omphale):
+    assert "bayes" in omphale(study, "runs").stdout
+    assert "2013-2018" in omphale(study, "status").stdout
+    people = run.indicators("total")["population"]
+    total = omphale(study, "decompose", "--run", "bayes", "--by", "total").stdout.splitlines()[-1]
+    assert float(total.removeprefix("total,total,")) == pytest.approx(people[5] - people[0])
+    assert "`quantiles`" in omphale(study, "export", "bayes", "quotients", status=1).stderr
