@@ -15,7 +15,8 @@ from omphale.demography.conventions import Array
 
 ZONES = 512
 MOST_THREADS = 8  # more would only wait for the interpreter
-_Item, _Result = TypeVar("_Item"), TypeVar("_Result")
+_Item = TypeVar("_Item")
+_Result = TypeVar("_Result")
 
 
 def cores() -> int:

@@ -165,7 +165,8 @@ class _Year:
         for band in bands:
             ages, start = band.ages, band.start(self.population)
             mortality = band.mortality.factors(self.year)
-            floor = kernel.migration_floor(start, *mortality) if self.totals else start  # or unread
+            # Steering reads the floor only under a control.
+            floor = kernel.migration_floor(start, *mortality) if self.totals else start
             steering = self._steering(band, self._path(band), trace)
             wanted = steering.migration(start, floor, EVERY_AGE)
             if self.cells:

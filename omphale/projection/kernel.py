@@ -40,13 +40,14 @@ def _columns(cells: Array) -> Array:
 def migration_floor(start: Array, ratio: Array, trend: Array) -> Array:
     """Here and below, mortality is `min(1, ratio × trend)`, as in a `MortalityPath`."""
     floor = np.empty(start.shape, order="F")
-    _floors(*map(_columns, (start, ratio, floor)), trend.flatten("F"))
+    _floors(_columns(start), _columns(ratio), _columns(floor), trend.flatten("F"))
     return floor
 
 
 def spread(values: Array, weights: Array, lowest: Array, total: Array) -> Array:
     result = np.empty(values.shape, order="F")
-    _spread(*map(_columns, (values, weights, lowest, result)), total.flatten("F"))
+    given = _columns(values), _columns(weights), _columns(lowest)
+    _spread(*given, _columns(result), total.flatten("F"))
     return result
 
 
@@ -65,7 +66,8 @@ def advance(
     assert all(cells.flags.f_contiguous for cells in results)
     ratio, trend = mortality
     totals = np.zeros(0) if total_deaths is None else total_deaths.flatten("F")
-    _advance(*map(_columns, (start, wanted, ratio, *results)), trend.flatten("F"), totals, sums)
+    start, wanted, ratio, moved, deaths, left = map(_columns, (start, wanted, ratio, *results))
+    _advance(start, wanted, ratio, moved, deaths, left, trend.flatten("F"), totals, sums)
 
 
 @_compiled()

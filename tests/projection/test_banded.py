@@ -176,3 +176,13 @@ def test_compiles_where_nothing_can_be_cached():
         "print(kernel._sum(np.arange(4.0)))"
     )
     assert python(script).stdout.split() == [b"None", b"6.0"]
+
+
+def test_reference_quotients_do_not_depend_on_blocks():
+    made = madeup.world(zones=tuple("abcdefg"), size=30.0)
+    observations = Observations(made.zones, {year: made.pyramids[year] for year in (2015, 2020)})
+    whole = derive(observations, None, Method())
+    with patch.object(blocks, "ZONES", 2):
+        cut = derive(observations, None, Method())
+    for name in ("fertility", "mortality", "migration", "exposure"):
+        np.testing.assert_allclose(getattr(cut, name), getattr(whole, name), rtol=1e-12, atol=1e-13)
