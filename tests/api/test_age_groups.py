@@ -9,6 +9,7 @@ import pytest
 
 from omphale import InputError, ScenarioError, Study
 from tests import madeup
+from tests.manual import run_page
 
 FIRSTS, LABELS = [0, 3, 4, 20, 65], ["0-2", "3", "4-19", "20-64", "65+"]
 KEYS = ["zone", "year", "sex", "age"]
@@ -126,6 +127,11 @@ def test_a_width_of_one_is_single_ages(small):
 def test_faulty_ages_are_refused(study, ages):
     with pytest.raises(ScenarioError, match=r"output\.ages"):
         study.run("central", ages=ages)
+
+
+def test_the_manual_stores_less(small):
+    run_page("cluster.md", small.path, section="Storing less")
+    assert small.get_run("light").age_groups == ["0-19", "20-64", "65-74", "75-84", "85+"]
 
 
 def test_the_flag_shows_its_form(study, omphale):

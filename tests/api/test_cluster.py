@@ -46,7 +46,7 @@ def client(_client):
 
 
 class Killer:
-    """A `progress` that kills, at its `call`, the worker of this cluster that has the most tasks."""
+    """A `progress` that kills, at its `call`, the busiest worker of this cluster."""
 
     def __init__(self, client, call):
         self.client, self.left, self.pids = client, call, client.run(os.getpid)
