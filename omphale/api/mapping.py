@@ -123,6 +123,7 @@ class Mapping(Tables):
 
         drawing = find_outlines(self, by)
         if not drawing.shapes:
+            self._require_zones()
             raise StudyError(
                 f"The run {self.name!r} cannot be mapped. {' '.join(drawing.notices)}\n"
                 "Import a GeoJSON, GeoPackage or Shapefile that has the zones' codes: "

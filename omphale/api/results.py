@@ -13,6 +13,7 @@ from omphale.demography.conventions import SEX_SHARES, Array, divide
 from omphale.demography.national import Series
 from omphale.demography.step import age_one_year, at_risk, mean_women
 from omphale.errors import InputError, listing
+from omphale.errors import InputError
 from omphale.hypotheses.fertility import FertilityPath
 from omphale.hypotheses.mortality import MortalityPath
 from omphale.store import arrays, runs
@@ -45,6 +46,13 @@ class Results(RunBase):
             raise InputError(
                 f"{what} needs single ages, and the run {self.name!r} stores only the groups "
                 f"{listing(self.age_groups)}.\nRun it again without --ages or output.ages."
+            )
+
+    def _require_zones(self) -> None:
+        if self.scenario.get("by_zone") is False:
+            raise InputError(
+                f"The run {self.name!r} is a simulation of the nation alone, whose zone is `total`."
+                "\nSimulate it again with --zones: with the same seed, its fit is reused."
             )
 
     def cells(self, name: str, selection: Selection, years: Sequence[int]) -> Array:

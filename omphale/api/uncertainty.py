@@ -164,6 +164,8 @@ class Uncertainty(Tables):
 
     def select(self, by: str | None = None, zones: ZonesLike = None) -> Selection:
         """In a simulation, `total` is metropolitan France: overseas zones are outside it."""
+        if by not in (None, TOTAL):
+            self._require_zones()
         selection = super().select(by, zones)
         if not self.simulated or selection.by != TOTAL:
             return selection

@@ -54,7 +54,7 @@ def fit(
     from omphale.probabilistic.inference.series import fit_series
 
     total = (evidence.births.events / evidence.births.exposed).sum(axis=1)
-    fits = (
+    fits: tuple[Callable[..., Any], ...] = (
         partial(fit_series, MODELS[0], evidence.migration, evidence.long_run_migration),
         partial(fit_series, MODELS[1], total, evidence.long_run_fertility),
         partial(fit_fertility, evidence.births),

@@ -54,5 +54,6 @@ def build(kind: type[T], flat: Mapping[str, Any], prefix: str = "") -> T:
                 tuple(array.tolist()) if is_text else array if array.ndim else array.item()
             )
         elif any(other.startswith(f"{key}.") for other in flat):
-            parts[name] = build(hint if is_dataclass(hint) else get_args(hint)[0], flat, f"{key}.")
+            inner: Any = hint if is_dataclass(hint) else get_args(hint)[0]
+            parts[name] = build(inner, flat, f"{key}.")
     return kind(**parts)

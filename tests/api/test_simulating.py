@@ -219,11 +219,11 @@ def test_quantiles_are_exported(study, omphale, tmp_path, by, zones):
     assert table.groupby(["zone", "year", "indicator"])["value"].diff().min() >= 0
 
 
-@pytest.mark.parametrize("command", [["quantiles"], ["indicators", "--by", "region"]])
-def test_a_simulation_with_no_zones_says_what_it_lacks(france_copy, omphale, command):
-    quick.simulate(france_copy, draws=2)
-    result = omphale(france_copy, "export", "bayes", *command, "--zone", "33", status=1)
-    assert "total" in result.stderr
+def test_a_simulation_of_the_nation_alone_asks_for_zones(france_copy):
+    run = quick.simulate(france_copy, draws=2)
+    for ask in (lambda: run.quantiles("region"), lambda: run.map("probability_of_decline")):
+        with pytest.raises(InputError, match="again with --zones"):
+            ask()
 
 
 def test_a_run_of_one_scenario_has_no_quantiles(study, omphale):

@@ -15,7 +15,7 @@ from jax.scipy.linalg import cho_solve, solve_triangular
 from numpyro import distributions
 from scipy.linalg import null_space
 
-from omphale.demography.conventions import Array
+from omphale.demography.conventions import Array, Integers
 from omphale.probabilistic.counts import Counts
 from omphale.probabilistic.diagnostics import CHAINS, Diagnostic
 from omphale.probabilistic.inference.sampling import Traced, one_thread, sample
@@ -106,7 +106,7 @@ def _pin(observed: Array, variance: Array) -> tuple[Array, Array]:
     return bend, leading / (bend @ leading)
 
 
-def _cohorts(years: int, ages: int) -> Array:
+def _cohorts(years: int, ages: int) -> Integers:
     """The rank of each cell's cohort, from the eldest."""
     return np.subtract.outer(np.arange(years), np.arange(ages)) + ages - 1
 
@@ -125,7 +125,7 @@ def linear_states(
     by_age = weights.sum(axis=0)
     centred = observed - (weights * observed).sum(axis=0) / by_age
 
-    def spread(cells: Traced, rows: Array, count: int) -> Traced:
+    def spread(cells: Traced, rows: Integers, count: int) -> Traced:
         """`(year, age)` laid out as `(year or age, cohort)`."""
         return jnp.zeros((count, cohorts)).at[rows, _cohorts(years, ages)].set(cells)
 
