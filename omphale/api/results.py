@@ -13,7 +13,6 @@ from omphale.demography.conventions import SEX_SHARES, Array, divide
 from omphale.demography.national import Series
 from omphale.demography.step import age_one_year, at_risk, mean_women
 from omphale.errors import InputError, listing
-from omphale.errors import InputError
 from omphale.hypotheses.fertility import FertilityPath
 from omphale.hypotheses.mortality import MortalityPath
 from omphale.store import arrays, runs
