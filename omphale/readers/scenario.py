@@ -11,7 +11,7 @@ from typing import Any
 
 from omphale import limits
 from omphale.data.scenarios import BUILT_IN, GRID
-from omphale.errors import ScenarioError, suggestion
+from omphale.errors import InputError, ScenarioError, suggestion
 from omphale.files import PathLike
 from omphale.projection.checking import check, convert, merge
 from omphale.projection.scenario import Scenario, as_dict
@@ -102,7 +102,10 @@ def _parsed(path: Path, loaded: Loaded) -> dict[str, Any]:
             "Put long tables in a file of quotients (migration.quotients)."
         )
     loaded.files[str(path)] = hashlib.sha256(data).hexdigest()
-    text = decode(data, path.name).replace("\r\n", "\n").replace("\r", "\n")
+    try:
+        text = decode(data, path.name)
+    except InputError:
+        raise ScenarioError(f"{path.name} is not plain text. Save it again as UTF-8.") from None
     # French keyboards and word processors slip in no-break spaces.
     text = re.sub(r"""(".*?"|'.*?')|[\xa0\u202f]""", lambda found: found[1] or " ", text)
     try:
