@@ -67,7 +67,7 @@ class World:
 
 
 def world(seed=0, zones=ZONES, years=range(2015, 2021), size=4000.0):
-    """Zones projected with constant quotients: homothetic fertility and mortality, rough migration."""
+    """Zones under constant quotients: homothetic fertility and mortality, rough migration."""
     rng = np.random.default_rng(seed)
     n = len(zones)
     fertility = rng.uniform(0.8, 1.0, (n, 1)) * FERTILITY
@@ -150,7 +150,7 @@ def array(frame, column, zones=ZONES):
 
 
 def quotients(source, component, zones=ZONES):
-    """A run's or a reference's quotients: (year, zone, sex, age), with zeros where there are none."""
+    """A run's or a reference's quotients: (year, zone, sex, age), zero where there are none."""
     frame = source.quotients()
     return np.nan_to_num(array(frame[frame["component"] == component], "value", zones))
 

@@ -170,7 +170,7 @@ def _window(inputs: Inputs, first: int, last: int) -> Window:
 
 
 def _stored_fit(connection: Connection, key: str) -> tuple[Posterior, Sequence[Diagnostic]] | None:
-    """The fit of a stored run with the same data, priors and seed: sampling would only repeat it."""
+    """The fit of a stored run with the same data, priors and seed: sampling would repeat it."""
     for record in runs.records(connection).values():
         if record.kind == KIND and record.details["fit_key"] == key:
             flat = arrays.load(connection, record.owner, "simulation/nation.posterior.")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from omphale.analysis.history import History
-from omphale.demography.conventions import AGES, FERTILE, Array, divide
+from omphale.demography.conventions import AGES, FERTILE, Array, Integers, divide
 from omphale.demography.national import on_zone_ages
 from omphale.demography.trend import Trend
 from omphale.errors import InputError, StudyError, listing
@@ -99,14 +99,14 @@ class Window:
         return np.pad(single, [(0, 0), (0, AGES - single.shape[-1])])
 
 
-def _overseas_migration(history: History, trend: Trend, years: Array) -> Array:
+def _overseas_migration(history: History, trend: Trend, years: Integers) -> Array:
     """The overseas part of the workbook's totals: what natural increase leaves of overseas growth.
 
     In the year when Mayotte joins the figures, the mean of the five years before stands in.
     """
     span = np.arange(OVERSEAS_FROM, years[-1] + 1)
 
-    def overseas(france: Array, metropolitan: Array, when: Array) -> Array:
+    def overseas(france: Array, metropolitan: Array, when: Integers) -> Array:
         france, metropolitan = (a.reshape(len(a), -1).sum(axis=1) for a in (france, metropolitan))
         return _at(france, trend.first_year, when) - _at(metropolitan, history.first_year, when)
 
@@ -128,7 +128,7 @@ def _zero_blanks(counts: Array) -> Array:
     return np.where(blank, np.nan, np.nan_to_num(counts))
 
 
-def _at(values: Array, first_year: int, years: Array) -> Array:
+def _at(values: Array, first_year: int, years: Integers) -> Array:
     """A yearly series in these years, with NaN outside it."""
-    rows = (years - first_year).astype(int)
+    rows = years - first_year
     return np.append(values, np.nan)[np.where((rows >= 0) & (rows < len(values)), rows, -1)]

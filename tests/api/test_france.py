@@ -132,7 +132,8 @@ def test_real_flows_and_deaths_by_age(france_copy, data):
 def test_a_run_loads_no_heavy_library(france_copy):
     script = (
         "import sys; from omphale.cli import main\n"
-        "main(['--study', sys.argv[1], 'run', 'central', '--base', '2024'], standalone_mode=False)\n"
+        "main(['--study', sys.argv[1], 'run', 'central', '--base', '2024'],"
+        " standalone_mode=False)\n"
         "assert not {'pandas', 'scipy', 'matplotlib', 'numba'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", script, france_copy.path], check=True)

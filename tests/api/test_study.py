@@ -188,7 +188,7 @@ def test_every_keeps_some_pyramids_and_all_components(small):
     assert sparse.years == [2020, 2025, 2030, 2032]
     pd.testing.assert_frame_equal(sparse.components(), whole.components())
     pd.testing.assert_frame_equal(sparse.indicators(), whole.indicators(years=sparse.years))
-    with pytest.raises(InputError, match="no year 2021. Choose from: 2020, 2025"):
+    with pytest.raises(InputError, match=r"no year 2021. Choose from: 2020, 2025"):
         sparse.population(years=2021)
 
 

@@ -221,9 +221,11 @@ def test_a_slip_is_named_and_changes_nothing(study, tmp_path, text, message):
 def test_extending_files_merges_keys_and_resolves_paths_from_each_file(tmp_path):
     (tmp_path / "shared").mkdir()
     (tmp_path / "shared" / "base.toml").write_text(
-        "extends = 'young'\n[migration]\nquotients = 'edits.csv'\n[[migration.affine]]\nages = [0, 9]\na = 2"
+        "extends = 'young'\n[migration]\nquotients = 'edits.csv'\n"
+        "[[migration.affine]]\nages = [0, 9]\na = 2"
     )
-    own = "extends = 'shared/base.toml'\r\n[fertility]\r\ntfr = { 2030 = 1.6 }\r\n[[migration.affine]]\r\nages = [10, 19]\r\n"
+    own = "extends = 'shared/base.toml'\r\n[fertility]\r\ntfr = { 2030 = 1.6 }\r\n"
+    own += "[[migration.affine]]\r\nages = [10, 19]\r\n"
     (tmp_path / "mine.toml").write_text(own, encoding="utf-16")
     loaded = load_scenario(tmp_path / "mine.toml")
     scenario = loaded.scenario

@@ -116,7 +116,7 @@ def test_an_export_that_fails_leaves_the_old_file(small, tmp_path):
 
 
 def test_a_busy_study_is_waited_for_then_said(small, monkeypatch):
-    script = "import duckdb, sys; held = duckdb.connect(sys.argv[1]); print(flush=True); sys.stdin.read()"
+    script = "import duckdb, sys; held = duckdb.connect(sys.argv[1]); print(flush=True); input()"
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     with subprocess.Popen([sys.executable, "-c", script, small.file], **pipes) as holder:
         holder.stdout.readline()
