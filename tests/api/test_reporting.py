@@ -152,7 +152,7 @@ def test_a_simulation_has_fans_and_is_compared_only_on_the_same_ground(study, br
         assert f"is between {low:,.0f} and {high:,.0f}." in page.inner_text("#lead")
         assert "95% interval" in page.inner_text("#population .legend")
         decline = bayes.indicators(zones="33", years=2018)["probability_of_decline"].item()
-        assert card(page, "probability_of_decline") == f"{decline:.0f}"
+        assert card(page, "probability_of_decline") == f"{decline:.1f}"
         assert "drawn 24 times" in page.inner_text("#hypotheses")
         assert "Other settings" not in page.inner_text("#hypotheses")
         page.select_option("#mapped", label="Probability of decline")

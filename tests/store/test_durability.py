@@ -116,9 +116,9 @@ def test_an_export_that_fails_leaves_the_old_file(small, tmp_path):
 
 
 def test_a_busy_study_is_waited_for_then_said(small, monkeypatch):
-    script = "import duckdb, sys; held = duckdb.connect(sys.argv[1]); print(flush=True); input()"
+    script = "import duckdb, sys; c = duckdb.connect(sys.argv[1]); print(); open(0).read()"
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
-    with subprocess.Popen([sys.executable, "-c", script, small.file], **pipes) as holder:
+    with subprocess.Popen([sys.executable, "-uc", script, small.file], **pipes) as holder:
         holder.stdout.readline()
         monkeypatch.setattr(database, "PATIENCE", 0.2)
         with pytest.raises(StudyError, match="is busy"):
