@@ -12,8 +12,8 @@ from dataclasses import replace
 import numpy as np
 
 from omphale import Study
-from omphale.api.inputs import Inputs
-from omphale.api.preparing import prepare
+from omphale.api.projecting.inputs import Inputs
+from omphale.api.projecting.preparing import prepare
 from omphale.projection.engine import Projection
 from omphale.projection.models import Net
 from omphale.projection.year import Plan

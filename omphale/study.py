@@ -1,17 +1,17 @@
 """The public face: `Study` and `Run`. Each method lives with its job, in `omphale.api`."""
 
-from omphale.api.backtesting import Backtesting
-from omphale.api.decomposing import Decomposing, RunDecomposing
+from omphale.api.backtest.backtesting import Backtesting
 from omphale.api.demo import Demonstrating
-from omphale.api.deriving import Deriving
+from omphale.api.derived.deriving import Deriving
+from omphale.api.growth.decomposing import Decomposing, RunDecomposing
+from omphale.api.growth.stable import RunStabilising, Stabilising
 from omphale.api.importing import Importing
-from omphale.api.mapping import Mapping
-from omphale.api.plotting import Plotting
-from omphale.api.referencing import Referencing
-from omphale.api.reporting import Reporting, RunReporting
-from omphale.api.running import Running
-from omphale.api.simulating import Simulating
-from omphale.api.stable import RunStabilising, Stabilising
+from omphale.api.projecting.referencing import Referencing
+from omphale.api.projecting.running import Running
+from omphale.api.publishing.mapping import Mapping
+from omphale.api.publishing.plotting import Plotting
+from omphale.api.publishing.reporting import Reporting, RunReporting
+from omphale.api.simulation.simulating import Simulating
 from omphale.api.status import Describing
 
 

@@ -21,7 +21,7 @@ import pandas as pd
 
 from omphale import Study
 from omphale.analysis.history import national_history
-from omphale.api.simulation_nation import Window
+from omphale.api.simulation.nation import Window
 from omphale.demography import indicators
 from omphale.demography.conventions import AGES, FERTILE
 from omphale.demography.national import on_zone_ages

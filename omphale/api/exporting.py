@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from omphale.api import communes, frames
-from omphale.api.run import Tables
+from omphale.api import frames
+from omphale.api.projecting import communes
 from omphale.api.selection import TOTAL, YearsLike, ZonesLike
+from omphale.api.tables import Tables
 from omphale.data.notices import Notice, notice
 from omphale.errors import InputError, listing, suggestion
 from omphale.files import PathLike

@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any, Self
 
 from omphale import limits
 from omphale.api.base import StudyBase, file_digest
-from omphale.api.communes import MERGERS
-from omphale.api.running import check_name
+from omphale.api.projecting.communes import MERGERS
+from omphale.api.projecting.running import check_name
 from omphale.api.selection import TOTAL
 from omphale.errors import InputError, StudyError, listing, suggestion
 from omphale.files import PathLike

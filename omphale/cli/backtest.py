@@ -14,7 +14,7 @@ from omphale.cli.common import PATH, open_study, progress, say, show, territory,
 if TYPE_CHECKING:
     import pandas as pd
 
-    from omphale.api.backtest_result import Backtest
+    from omphale.api.backtest.result import Backtest
 
 LISTS = ("--base", "--ages", "--without")
 _LISTED = re.compile(r"\d[\dAB]*|\d{4}-\d{4}")  # a year, an age, a zone's code, or a span of years

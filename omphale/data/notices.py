@@ -3,7 +3,7 @@
 from string import Formatter
 from typing import Any
 
-from omphale.data.notice_texts import TEXTS
+from omphale.data.texts import TEXTS
 
 
 class Notice(str):
@@ -35,7 +35,7 @@ class _French(Formatter):
 
 
 def notice(code: str, **values: Any) -> Notice:
-    """The notice of that code in `notice_texts`, filled in.
+    """The notice of that code in `texts`, filled in.
 
     >>> notice("late_start", zones="976", first=2014, last=2016).code
     'late_start'

@@ -6,7 +6,8 @@ import pandas as pd
 import pytest
 
 from omphale import ScenarioError
-from omphale.api import exporting, inputs, running
+from omphale.api import exporting
+from omphale.api.projecting import inputs, running
 
 NAMES = ["central", "fertility-high", "migration-high"]
 

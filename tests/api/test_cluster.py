@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 from omphale import InputError, OmphaleError, ScenarioError
-from omphale.api import cluster, jobs
+from omphale.api.projecting import cluster, jobs
 from omphale.projection import parts
 from tests import madeup
 from tests.probabilistic import quick

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from omphale import InputError, Study, StudyError
-from omphale.api import chronicle
+from omphale.api.growth import chronicle
 
 EFFECTS = ["inherited", "fertility", "mortality", "migration"]
 

@@ -5,7 +5,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from omphale.api import report_plan
+from omphale.api.publishing import report_plan
 from omphale.errors import InputError
 from tests import madeup
 from tests.browser import PHONE, chromium, open_page, overflows

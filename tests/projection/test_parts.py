@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from omphale import InputError, ScenarioError
-from omphale.api.inputs import Inputs
-from omphale.api.preparing import prepare
+from omphale.api.projecting.inputs import Inputs
+from omphale.api.projecting.preparing import prepare
 from omphale.projection import parts
 from omphale.projection.engine import Projection
 from omphale.readers.scenario import load_scenario

@@ -1,6 +1,6 @@
 """The fixed words of a map, in English and in French."""
 
-from omphale.data.notice_texts import TEXTS
+from omphale.data.texts import TEXTS
 from omphale.publish.numbers import in_language
 
 _PHRASES = {

@@ -3,7 +3,7 @@ import string
 import msgspec
 import pytest
 
-from omphale.data.report_texts import REPORT_TEXTS
+from omphale.data.texts.report import REPORT_TEXTS
 from omphale.projection.scenario import Scenario, as_dict
 from omphale.publish.report import wording
 from omphale.publish.report.hypotheses import tell

@@ -1,0 +1,1 @@
+"""Projections from past bases, and their scores."""

@@ -1,0 +1,1 @@
+"""Counts derived from a run by rates: households, homes, workers, pupils."""

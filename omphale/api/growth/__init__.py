@@ -1,0 +1,1 @@
+"""The causes of growth, and stable populations."""

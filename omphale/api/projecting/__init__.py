@@ -1,0 +1,1 @@
+"""From a scenario and a study's data to a stored run."""

@@ -1,0 +1,1 @@
+"""A run's maps, charts and reports."""

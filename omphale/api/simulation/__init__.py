@@ -1,0 +1,1 @@
+"""Bayesian projections: making one, and reading its uncertainty."""
