@@ -4,6 +4,9 @@ import os
 import shutil
 from pathlib import Path
 
+# As the command line does, before NumPy loads: on small arrays, BLAS's threads only spin.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 import pytest
 from click.testing import CliRunner
 from hypothesis import settings

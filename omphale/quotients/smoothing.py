@@ -5,7 +5,6 @@ import numpy as np
 from omphale.demography.conventions import AGES, Array, divide
 from omphale.demography.curves import neighbours
 
-METHODS = ("none", "median-mean", "composite")
 PEAK = slice(17, 26)
 ALMOST_NOBODY = 10.0  # person-years in a cell over the period
 TRUSTED = np.interp(np.arange(AGES), [90, 100], [1, 0])  # past 90 the residual is mostly error
