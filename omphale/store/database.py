@@ -20,6 +20,7 @@ FILE = "omphale.duckdb"
 PATIENCE = 5.0  # seconds to wait for another process
 BUFFER_MEGABYTES, THREAD_MEGABYTES = 256, 64
 GROUP_ROWS = 2_048  # the fewest that DuckDB allows
+STORAGE_VERSION = "v1.5.0"  # left to itself, a newer DuckDB writes files that older ones refuse
 # Set after connecting: as options they would clash with a user's own connection in a notebook.
 SETTINGS = """
 SET autoinstall_known_extensions = false;
@@ -109,11 +110,12 @@ def _writer(path: Path) -> Connection:
     every writer must, or it would spend its checkpoint merging them.
     """
     file, connection = os.fspath(path).replace("'", "''"), duckdb.connect()
+    version = "" if path.exists() else f", STORAGE_VERSION '{STORAGE_VERSION}'"
     try:
         connection.execute(f"""
             SET temp_directory = '{file}.tmp';
             SET write_buffer_row_group_count = 1;
-            ATTACH '{file}' AS omphale (TYPE duckdb, ROW_GROUP_SIZE {GROUP_ROWS});
+            ATTACH '{file}' AS omphale (TYPE duckdb, ROW_GROUP_SIZE {GROUP_ROWS}{version});
             USE omphale;
         """)
     except BaseException:
