@@ -4,6 +4,7 @@ import pytest
 
 from omphale.api.france import france_readings
 from omphale.errors import InputError
+from tests.api.test_france import PUBLISHED
 from tests.readers.insee import mocks
 
 FIVE_YEARS = [f"{age} à {age + 4} ans" for age in range(0, 95, 5)] + ["95 ans et plus"]
@@ -31,15 +32,7 @@ def test_insee_s_own_files(data):
         for _, reading in readings
         for name, trend in reading.trends.items()
     }
-    assert totals == {
-        "central": 68_103_696,
-        "fertility-high": 72_230_883,
-        "fertility-low": 64_119_540,
-        "life-expectancy-high": 70_544_568,
-        "life-expectancy-low": 65_724_082,
-        "migration-high": 72_252_349,
-        "migration-low": 64_089_776,
-    }
+    assert totals == PUBLISHED
     (births,) = (t.frame for _, r in readings for t in r.tables if t.kind == "births")
     assert births.births[births.year == 2024].sum() == 659_731
     assert notices == ["The national trends are those of Insee's projection of 2021."]
