@@ -51,6 +51,9 @@ def write_table(
 
 def widened(table: pd.DataFrame) -> pd.DataFrame:
     """The years across. A table with several values gets a row for each, named in `variable`."""
+    if "year" not in table:
+        raise InputError("This table has no years to put across. Leave out --wide.")
+    table = table.astype(dict.fromkeys(table.select_dtypes(bool).columns, float))
     keys = [column for column in table.columns if column in KEYS]
     values = [column for column in table.columns if column not in (*keys, "year")]
     if len(values) > 1:

@@ -3,8 +3,8 @@ import pandas as pd
 import pytest
 
 from omphale.errors import InputError
-from omphale.publish import workbooks
-from omphale.publish.tables import write_table
+from omphale.publish import sheet_rows, workbooks
+from omphale.publish.tables import widened, write_table
 
 TEXTS = ["<script>alert(1)</script>", "=1+1", "$x_{$", "{=1+1}", "01", "mailto:a@example.org"]
 
@@ -53,6 +53,28 @@ def test_text_stays_text(tmp_path):
     assert [cell.value for cell in sheet["B"][:3]] == ["=A1", 1.5, None]
     cells = [*sheet["A"], sheet["B1"], *about[2]]
     assert {(cell.data_type, cell.hyperlink) for cell in cells} == {("s", None)}
+
+
+@pytest.mark.parametrize("engine", ["openpyxl", "calamine"])
+def test_rows_written_in_parts_come_back_exact_with_their_formats(tmp_path, monkeypatch, engine):
+    monkeypatch.setattr(sheet_rows, "_ROWS_AT_ONCE", 2)
+    zones = ["<r>&</r>", " a\nb ", None, "é'\"", "\\1"]
+    values = [0.1 + 0.2, -1e-300, 1e22, float("nan"), 123456.789]
+    table = pd.DataFrame({"zone": zones, "year": range(2020, 2025), "births": values})
+    write_table([table[:3], table[:0], table[3:]], tmp_path / "a.xlsx", metadata={"run": zones[0]})
+    read = pd.read_excel(tmp_path / "a.xlsx", None, engine=engine, dtype={"births": float})
+    pd.testing.assert_frame_equal(read["table"], table, check_exact=True)
+    assert read["metadata"].to_numpy().tolist() == [["run", zones[0]]]
+    sheet = openpyxl.load_workbook(tmp_path / "a.xlsx", read_only=True)["table"]
+    assert sheet.calculate_dimension() == "A1:C6"
+    assert [cell.number_format for cell in sheet[6]] == ["@", "General", "#,##0"]
+
+
+def test_wide_needs_years_and_keeps_flags_as_numbers(run):
+    with pytest.raises(InputError, match="Leave out --wide"):
+        run.export("sources", wide=True)
+    table = pd.DataFrame({"zone": ["a"], "year": [2020], "b": [0.5], "implausible": [True]})
+    assert widened(table)["2020"].dtype == float
 
 
 def test_too_many_rows_are_refused_and_the_old_file_is_kept(tmp_path, monkeypatch):
