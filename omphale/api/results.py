@@ -18,6 +18,7 @@ from omphale.hypotheses.mortality import MortalityPath
 from omphale.store import arrays, runs
 
 PYRAMIDS_AT_ONCE = 20_000
+SIMULATION = "simulation"  # a kind of run
 
 
 class _Columns(dict[str, Array]):
@@ -34,6 +35,10 @@ class _Columns(dict[str, Array]):
 class Results(RunBase):
     def select(self, by: str | None = None, zones: ZonesLike = None) -> Selection:
         return select(self, by, zones)
+
+    @property
+    def simulated(self) -> bool:
+        return self.record.kind == SIMULATION
 
     @property
     def age_groups(self) -> list[str]:

@@ -72,6 +72,7 @@ class Tables(Results):
         """zone, first_year, year, target, b, implausible: the B that leads to each local target."""
         from omphale.projection.engine import PLAUSIBLE_TRANSLATION
 
+        self._require_scenario("translations")
         kept = self.extras("goals/")
         if not kept or by:
             raise InputError(
@@ -100,6 +101,7 @@ class Tables(Results):
         """
         import pandas as pd
 
+        self._require_scenario("flows")
         self.require_single_ages("The table `flows`")
         kept = self.extras("routes/")
         if not kept:
@@ -154,6 +156,7 @@ class Tables(Results):
         self, by: str | None = None, zones: ZonesLike = None, years: YearsLike = None
     ) -> pd.DataFrame:
         """By zone: the level and source of its reference quotients, and its own data's weights."""
+        self._require_scenario("sources")
         reference = self.reference()
         if reference is None:
             raise InputError(f"The run {self.name!r} has no reference quotients to describe.")
@@ -200,7 +203,16 @@ class Tables(Results):
         values = {"births": births, "deaths": deaths, "net_migration": migration}
         return frames.by_year(selection.codes, years, values, self.age_groups)
 
+    def _require_scenario(self, table: str) -> None:
+        if self.simulated:
+            raise InputError(
+                f"The run {self.name!r} is a simulation, and only a run of one scenario has the "
+                f"table `{table}`.\nExport `quantiles`, or the means of its draws: `population`, "
+                "`components`, `events` or `indicators`."
+            )
+
     def _quotients(self, selection: Selection, years: Sequence[int]) -> pd.DataFrame:
+        self._require_scenario("quotients")
         if selection.by:
             raise InputError(
                 "Quotients are set by zone, and cannot be summed: leave out --by. "
@@ -208,10 +220,7 @@ class Tables(Results):
             )
         self.require_single_ages("The table `quotients`")
         rates = self.hypotheses(selection, years)
-        if rates is None:
-            raise InputError(
-                f"The run {self.name!r} has no single set of quotients. Export `quantiles`."
-            )
+        assert rates is not None
         return frames.quotients(
             selection.codes, years, *rates, self.cells("quotients", selection, years)
         )

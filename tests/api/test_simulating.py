@@ -242,4 +242,7 @@ def test_a_simulation_is_listed_decomposed_and_has_no_quotients(study, run, omph
     people = run.indicators("total")["population"]
     total = omphale(study, "decompose", "--run", "bayes", "--by", "total").stdout.splitlines()[-1]
     assert float(total.removeprefix("total,total,")) == pytest.approx(people[5] - people[0])
-    assert "`quantiles`" in omphale(study, "export", "bayes", "quotients", status=1).stderr
+    for table in ("quotients", "flows", "translations", "sources"):
+        said = omphale(study, "export", "bayes", table, status=1).stderr
+        assert "is a simulation" in said
+        assert "`quantiles`" in said

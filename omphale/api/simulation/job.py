@@ -13,10 +13,11 @@ from omphale.analysis.history import national_history
 from omphale.api.base import Progress, StudyBase
 from omphale.api.projecting.inputs import Inputs
 from omphale.api.projecting.running import check_name
+from omphale.api.results import SIMULATION
 from omphale.api.selection import TOTAL
 from omphale.api.simulation.nation import Window
 from omphale.api.simulation.record import store
-from omphale.api.simulation.uncertainty import FRENCH_NATION, KIND, MEASURED
+from omphale.api.simulation.uncertainty import FRENCH_NATION, MEASURED
 from omphale.api.simulation.zones import LEVEL, Departements, gather
 from omphale.data.notices import Notice, notice
 from omphale.errors import InputError, StudyError
@@ -125,7 +126,9 @@ def simulate(study: StudyBase, request: Request, mapper: Mapper, progress: Progr
     }
     notices += _notices(draws, diagnostics, local)
     years = list(simulation.years)
-    record = runs.Record(request.name, base, horizon, years, settings, used, notices, details, KIND)
+    record = runs.Record(
+        request.name, base, horizon, years, settings, used, notices, details, SIMULATION
+    )
     store(study, record, simulation, names, regions, events, mapper, progress)
 
 
@@ -172,7 +175,7 @@ def _window(inputs: Inputs, first: int, last: int) -> Window:
 def _stored_fit(connection: Connection, key: str) -> tuple[Posterior, Sequence[Diagnostic]] | None:
     """The fit of a stored run with the same data, priors and seed: sampling would repeat it."""
     for record in runs.records(connection).values():
-        if record.kind == KIND and record.details["fit_key"] == key:
+        if record.kind == SIMULATION and record.details["fit_key"] == key:
             flat = arrays.load(connection, record.owner, "simulation/nation.posterior.")
             diagnostics = [Diagnostic(**row) for row in record.details["diagnostics"]]
             return packing.build(Posterior, flat), diagnostics

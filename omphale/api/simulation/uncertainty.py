@@ -24,7 +24,6 @@ if TYPE_CHECKING:
     from omphale.api.simulation.simulating import Mapper
     from omphale.probabilistic.simulation import Simulation
 
-KIND = "simulation"
 FRENCH_NATION = "France métropolitaine"
 ZONE, REGION = "zone", "region"
 DECLINE = "probability_of_decline"
@@ -45,10 +44,6 @@ MEASURED = (*INDICATORS, *_COUNTS)
 
 class Uncertainty(Tables):
     """For runs made by `simulate`. A group's figures come from its draws, summed one by one."""
-
-    @property
-    def simulated(self) -> bool:
-        return self.record.kind == KIND
 
     def quantiles(
         self,
