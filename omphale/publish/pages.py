@@ -8,6 +8,8 @@ from pathlib import Path
 
 import jinja2
 
+_SHARED = Path(__file__).parent  # has `frame.html`, which every page extends
+
 
 @cache
 def page_template(
@@ -18,7 +20,7 @@ def page_template(
     environment = jinja2.Environment(
         autoescape=True,
         undefined=jinja2.StrictUndefined,
-        loader=jinja2.FileSystemLoader([folder, Path(__file__).parent / "maps"]),
+        loader=jinja2.FileSystemLoader([folder, _SHARED, _SHARED / "maps"]),
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     return partial(

@@ -14,6 +14,7 @@ def render_page(content: Content) -> str:
     legend = zip(content.classes.labels(content.lang), content.classes.colours, strict=True)
     ranks = content.classes.index(content.frame.values)
     return page_template(Path(__file__).parent)(
+        title=content.frame.title,
         layout=content.layout,
         content=content,
         words=content.words,

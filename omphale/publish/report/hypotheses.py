@@ -129,7 +129,7 @@ class _Teller:
         return self._rates(self.keys.get("mortality", {}))
 
     def _rates(self, keys: Keys) -> Iterator[str]:
-        if not (trend := keys.pop("trend", None)):
+        if not (trend := keys.pop("trend", "central" if "tfr" in keys else None)):
             return
         if (points := keys.pop("tfr", None)) is not None:
             ordered = sorted(points.items(), key=lambda point: int(point[0]))

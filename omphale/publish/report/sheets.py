@@ -70,7 +70,12 @@ class SheetWriter:
         assert self._pages is not None
         content, index = self._pages.content, self.folder / "index.html"
         text = page_template(Path(__file__).parent, (), "index.html")(
-            content=content, words=content.words, rows=self._rows, page=PAGE, workbook=WORKBOOK
+            title=content.words["sheets"],
+            content=content,
+            words=content.words,
+            rows=self._rows,
+            page=PAGE,
+            workbook=WORKBOOK,
         )
         Report(text).save(index)
         said = list(notices)
