@@ -106,13 +106,14 @@ def command(
             zones=zones,
             progress=report,
         )
-    _print(result)
+    # The files come first: a reader such as `head` may cut the command short at the table.
     if chart:
         result.chart(chart, measure or SHARE, lang)
         say(f"Wrote {chart}.")
     if output:
         result.export(output, lang)
         say(f"Wrote {output}.")
+    _print(result)
 
 
 def _print(result: Backtest) -> None:

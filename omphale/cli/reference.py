@@ -40,6 +40,14 @@ def command(
 
     found = open_study().reference(period, smoothing, zones=territory(**zones))
     table, (first, last) = found.diagnostics(), found.period
+    # The files come first: a reader such as `head` may cut the command short at the table.
+    about = {"period": f"{first}-{last}"} | {
+        f"warning {n}": s.text(lang) for n, s in enumerate(found.notices, 1)
+    }
+    if output:
+        write_table(found.quotients(), output, lang, metadata=about, sheet="quotients")
+    if diagnostics:
+        write_table(table, diagnostics, lang, metadata=about, sheet="diagnostics")
     show(
         [
             "zone",
@@ -70,10 +78,3 @@ def command(
             f'smoothing = "{smoothing}"'
         ] * bool(smoothing)
         say(f"A run uses these quotients if its scenario has, under [migration]: {', '.join(keys)}")
-    about = {"period": f"{first}-{last}"} | {
-        f"warning {n}": s.text(lang) for n, s in enumerate(found.notices, 1)
-    }
-    if output:
-        write_table(found.quotients(), output, lang, metadata=about, sheet="quotients")
-    if diagnostics:
-        write_table(table, diagnostics, lang, metadata=about, sheet="diagnostics")
