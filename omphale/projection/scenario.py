@@ -148,11 +148,14 @@ class Scenario(Section, frozen=True, kw_only=True):
 
 
 def as_dict(scenario: Scenario) -> dict[str, Any]:
-    """The keys that have a value, as JSON would hold them."""
+    """The keys that have a value, as JSON would hold them. They make the same scenario again."""
 
     def pruned(value: Any) -> Any:
         if isinstance(value, dict):
             return {key: pruned(item) for key, item in value.items() if item is not None}
         return [pruned(item) for item in value] if isinstance(value, list | tuple) else value
 
-    return pruned(msgspec.to_builtins(scenario, str_keys=True))
+    keys: dict[str, Any] = pruned(msgspec.to_builtins(scenario, str_keys=True))
+    if scenario.fertility.tfr is not None and scenario.fertility.trend == Fertility().trend:
+        del keys["fertility"]["trend"]  # a scenario may not state both
+    return keys

@@ -7,7 +7,7 @@ from pathlib import PureWindowsPath
 from typing import Any
 
 from omphale.demography.conventions import OMEGA
-from omphale.publish.numbers import in_language, number, printable
+from omphale.publish.numbers import agreed, in_language, number, printable
 from omphale.publish.report.hypothesis_texts import SENTENCES
 
 Keys = dict[str, Any]
@@ -64,7 +64,8 @@ class _Teller:
         self.words = in_language(SENTENCES, lang)
 
     def say(self, key: str, *values: object) -> str:
-        return self.words[key].format(*values)
+        text = self.words[key].format(*values)
+        return agreed(text, self.lang) if "(s)" in self.words[key] else text
 
     def figure(self, value: float, *, signed: bool = False) -> str:
         decimals = next((n for n in range(8) if abs(round(value, n) - value) < 1e-10), 8)
@@ -90,7 +91,7 @@ class _Teller:
         if period := self.keys.get("migration", {}).pop("period", None):
             yield self.say("period", *period)
         for key in ("level", "by"):
-            if name := zones.pop(key, None):
+            if (name := zones.pop(key, None)) and (key, name) != ("level", "zone"):
                 yield self.say(key, "département" if name == "departement" else name)
         if starts := zones.pop("within", None):
             yield self.say("within", ", ".join(map(str, starts)))
