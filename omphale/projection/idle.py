@@ -5,6 +5,7 @@ from collections.abc import Iterator, Set
 import numpy as np
 
 from omphale.data.notices import Notice, notice
+from omphale.demography.national import Series
 from omphale.projection.flows import Flows
 from omphale.projection.scenario import Scenario
 from omphale.projection.year import Plan
@@ -12,8 +13,9 @@ from omphale.quotients.reference import IMPORTED, Reference
 
 
 def idle_keys(
-    scenario: Scenario, stated: Set[str], plan: Plan, reference: Reference
+    scenario: Scenario, stated: Set[str], plan: Plan, reference: Reference, fertility: Series
 ) -> Iterator[Notice]:
+    """`fertility` is the national trend's."""
     migration, calibration = scenario.migration, scenario.calibration
     if calibration.parent:
         for key in ("fertility", "mortality", "migration"):
@@ -27,30 +29,38 @@ def idle_keys(
             yield notice("idle_trend")
     if calibration.keep and not calibration.estimates:
         yield notice("idle_without", key="calibration.keep", needs="calibration.estimates")
-    elif calibration.keep and all(goal.year >= plan.horizon for goal in plan.goals):
+    elif calibration.keep and (
+        all(goal.year >= plan.horizon for goal in plan.goals)
+        or (len(plan.zones) == 1 and plan.control)
+    ):
         yield notice("idle_value", key="calibration.keep")
     if all(source == IMPORTED for source in reference.migration_source):
         for key in sorted(stated & {"migration.smoothing", "migration.half_life"}):
             yield notice("idle_replaced", key=key, other="`omphale import --as quotients`")
-    yield from _idle_values(scenario, stated, plan, reference)
+    yield from _idle_values(scenario, stated, plan, reference, fertility)
     yield from _idle_transforms(scenario, plan)
 
 
 def _idle_values(
-    scenario: Scenario, stated: Set[str], plan: Plan, reference: Reference
+    scenario: Scenario, stated: Set[str], plan: Plan, reference: Reference, fertility: Series
 ) -> Iterator[Notice]:
     migration, single = scenario.migration, len(plan.zones) == 1
+    year, controlled = reference.period[1], plan.control is not None
     zero = any(
         (t.a, t.zones, t.sex, t.years, t.ages) == (0, None, None, None, type(t)().ages)
         for t in migration.affine
     )
     idle = {
+        "migration.model": single
+        and set(migration.models) != {"net"}
+        and (controlled or plan.migration.exchange.quotients.any()),
         "migration.fade": migration.fade < 1 and single,
         "migration.fade_total": single and plan.migration.national_rate is None,
         "migration.half_life": reference.period[1] - reference.period[0] == 1,
         "migration.borrow": any(zone == str(lender) for zone, lender in migration.borrow.items()),
         "mortality.converge_by": np.allclose(plan.mortality.ratio, 1, rtol=0, atol=1e-12),
-        "fertility.converge_by": single and plan.control is not None,
+        "fertility.converge_by": (single and controlled)
+        or np.allclose(plan.fertility.total.at(year), fertility.at(year).sum(), rtol=1e-12, atol=0),
         "zones.full_weight": bool((reference.profile_weight == 1).all())
         and scenario.zones.full_weight > 0,
     }

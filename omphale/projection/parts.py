@@ -82,7 +82,9 @@ def under_parents(
         path = replace(own.migration, models=models, exchange=Exchange(control.migration, NOTHING))
         total = float(own.population.sum())
         said = parent_gap(control, plan.base, total, f"{label}: the group {code!r}")
-        own = replace(own, migration=path, control=control, notices=tuple(said))
+        own = replace(
+            own, migration=path, control=control, notices=() if own.estimated else tuple(said)
+        )
         parts.append(Part(own, rows, code))
     return parts
 

@@ -1,13 +1,13 @@
 """From a scenario and a study's arrays to a `Plan`. Every check comes before anything runs."""
 
-from collections.abc import Callable, Mapping, Sequence, Set
+from collections.abc import Callable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 from msgspec.structs import replace as changed
 
 from omphale.data.notices import Notice, notice
-from omphale.demography.conventions import SEXES, Array, Integers
+from omphale.demography.conventions import SEXES, Array, Integers, divide
 from omphale.demography.national import National
 from omphale.errors import ScenarioError
 from omphale.hypotheses import fertility, mortality
@@ -15,6 +15,7 @@ from omphale.hypotheses.migration import Affine, Shift, borrow
 from omphale.projection.bands import arranged
 from omphale.projection.checking import check_overlaps
 from omphale.projection.controls import Control, Counted, Rebased
+from omphale.projection.engine import PLAUSIBLE_TRANSLATION
 from omphale.projection.flows import Flows, Routes
 from omphale.projection.idle import idle_keys
 from omphale.projection.models import Exchange, MigrationPath, Model, Net, Pool
@@ -100,8 +101,20 @@ def make_plan(
     )
     # Under a parent, rates follow the parent's whatever the study's own trends.
     notices += [n for n in trends.notices if not (given.parent and n.code == "constant_trend")]
-    notices += idle_keys(scenario, stated, plan, given.reference)
+    notices += idle_keys(scenario, stated, plan, given.reference, births)
+    notices += _large_translations(plan)
+    if plan.estimated:
+        notices = [said for said in notices if said.code not in ("base_gap", "parent_ages")]
     return replace(arranged(plan) if plan.large else plan, notices=tuple(notices)), scenario
+
+
+def _large_translations(plan: Plan) -> Iterator[Notice]:
+    """A `b` written in percent would pass unseen under a control, which keeps the total right."""
+    for index, affine in enumerate(plan.migration.affines, 1):
+        people = plan.population[affine.zones].sum(axis=0)
+        touched = people[affine.sexes, affine.ages[0] : affine.ages[1] + 1].sum()
+        if abs(rate := affine.b * float(divide(touched, people.sum()))) > PLAUSIBLE_TRANSLATION:
+            yield notice("large_b", key=f"migration.affine[{index}]", b=affine.b, rate=rate)
 
 
 def _check_years(scenario: Scenario, reference_year: int, label: str) -> None:

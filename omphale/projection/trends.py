@@ -51,11 +51,12 @@ class Trends:
 
     def fertility(self) -> Series:
         start, national = self.years[0], self.chosen["fertility"]
-        level = self.reference.together("fertility")
+        level, points = self.reference.together("fertility"), self.scenario.fertility.tfr
         if self.table and not self.covering:
             level = self.table.fertility.at(start)
+            if points and not self.scenario.calibration.parent:
+                self._say(notice("national_tfr", level=level.sum(), year=start))
         rates = national.fertility if national else Series(start, level[None])
-        points = self.scenario.fertility.tfr
         return rates if points is None else own_trend(points, rates, self.years, level.sum())
 
     def mortality(self) -> Series:

@@ -52,6 +52,12 @@ class Plan:
     notices: tuple[Notice, ...] = ()
     large: bool = False  # whether the run has `MANY_ZONES`, even if this is only a part of it
 
+    @property
+    def estimated(self) -> bool:
+        """Whether every zone has an estimate: the control then books no gap at the base."""
+        aimed = [~np.isnan(goal.value) for goal in self.goals if goal.outranks]
+        return bool(aimed and np.any(aimed, axis=0).all())
+
 
 @dataclass(frozen=True)
 class Push:

@@ -210,3 +210,39 @@ def test_zones_sum_to_their_parent_in_every_cell(small, tmp_path):
         local.run({"calibration": keys, "zones": {"only": ["a"]}}, horizon=2030)
     small.run("central", horizon=2041)
     assert run.stale
+
+
+def test_no_adjustment_is_announced_where_estimates_outrank_the_control(small):
+    everyone = pd.DataFrame(
+        {"zone": ZONES, "year": 2021, "population": MADE.pyramids[2020].sum(axis=(1, 2))}
+    )
+    for estimates, booked in ((everyone, False), (everyone[:1], True)):
+        keys = {"national": "published", "estimates": estimates}
+        run = small.run({"calibration": keys}, horizon=2023)
+        assert run.components()["adjustment"].any() == booked
+        assert ("base_gap" in codes(run)) == booked
+
+
+def test_a_stale_parent_is_named_and_one_on_its_own_fertility_is_backtested(small):
+    small.run("forecast", horizon=2021)
+    child = {"horizon": 2021, "calibration": {"parent": {"run": "forecast"}}}
+    assert "stale_parent" not in codes(small.run(child))
+    assert len(small.backtest(child, base=2019).errors)
+    small.import_(MADE.births_frame().assign(births=5000), kind="births")
+    assert "stale_parent" in codes(small.run(child))
+
+
+def test_a_code_that_is_a_zones_and_a_groups_is_read_once_and_said(small):
+    crossed = pd.DataFrame({"zone": ZONES, "group": ["east", "east", "north", "north"]})
+    small.import_(crossed, name="crossed")
+    target = MADE.pyramids[2020][:2].sum()
+    estimate = pd.DataFrame({"zone": ["east"], "year": [2021], "population": [target]})
+    keys = {"zones": {"by": "crossed"}, "calibration": {"estimates": estimate}}
+    run = small.run(keys, horizon=2021)
+    assert run.population(zones="east", years=2021)["population"].sum() == pytest.approx(target)
+    assert "as_groups" in codes(run)
+    assert "incomplete_estimates" not in codes(run)
+
+    small.import_(pd.DataFrame({"age": ["0+"], "rate": [1]}), kind="rates", name="all")
+    derived = small.run({}, horizon=2021).derive("all", "crossed", table="totals", totals=estimate)
+    assert "as_zones" in [said.code for said in derived.attrs["notices"]]

@@ -157,6 +157,35 @@ def test_a_key_with_no_effect_says_so(study, keys, code):
     assert code in codes(study.run(keys, horizon=2025))
 
 
+def test_a_runs_resolved_scenario_gives_the_run_again(study):
+    run = study.run("forecast", horizon=2022)
+    assert study.run(run.scenario).population().equals(run.population())
+
+
+@pytest.mark.parametrize(
+    ("keys", "code", "said"),
+    [
+        ({"fertility": {"tfr": {2030: 1.5}}, "zones": {"only": ["east"]}}, "national_tfr", True),
+        ({"fertility": {"tfr": {2030: 1.5}}}, "national_tfr", False),
+        (moving(affine=[{"zones": ["east"], "b": 0.1}]), "large_b", True),
+        (moving(affine=[{"zones": ["east"], "b": 0.1, "ages": [18, 22]}]), "large_b", False),
+    ],
+)
+def test_a_figure_that_is_easy_to_misread_is_spelt_out(study, keys, code, said):
+    assert (code in codes(study.run(keys, horizon=2021))) == said
+
+
+def test_keys_that_a_lone_zone_makes_idle_say_so(tmp_path):
+    alone = madeup.study(tmp_path, madeup.world(zones=["east"]))
+    kept = {"national": "rebased", "estimates": ESTIMATE.assign(population=4e5), "keep": True}
+    for key, keys in {
+        "fertility.converge_by": {"fertility": {"converge_by": 2030}},
+        "migration.model": moving(model="pool"),
+        "calibration.keep": {"calibration": kept},
+    }.items():
+        assert any(said.startswith(key) for said in alone.run(keys, horizon=2024).notices)
+
+
 def test_loans_and_edits_replace_reference_quotients(study):
     plain = quotients(study.run({}, horizon=2022), "migration")
     changed = quotients(

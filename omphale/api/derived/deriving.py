@@ -98,6 +98,10 @@ class Deriving(DerivedIndicators, Exporting):
         chosen = self._period(table, years, since)
         made = Derivation(self, recipe, measures, rows_in(selections))
         made.notices[:0] = said
+        if by and recipe and any(each.code == "far_from_observed" for each in made.notices):
+            for key, rows in recipe.rows.items():
+                if {zone for zone, *_ in rows} <= set(self.select(by).codes):
+                    made.notices.append(notice("as_zones", key=option(key), by=by))
         if save is not None:
             self._save(save, recipe, rows_in(selections))
         elif table != "homes":

@@ -96,8 +96,7 @@ class Inputs:
         if grouping is None:
             return observed.rows(self.connection, what, members, first, last, frame)
         counts = what in (*EVENTS, "estimates", "homes")
-        named = frame is not None and set(frame["zone"]) <= set(grouping.codes)
-        if named or not (counts or territory.zoning):
+        if territory.names_groups(frame) or not (counts or territory.zoning):
             return observed.rows(self.connection, what, grouping.codes, first, last, frame)
         own = observed.rows(self.connection, what, self.own_codes(territory), first, last, frame)
         if not counts:

@@ -21,7 +21,7 @@ AGE_GAP_SAID = 0.005
 
 
 def parent_control(
-    study: StudyBase, loaded: Loaded, territory: Territory, zones: Sequence[str]
+    study: StudyBase, loaded: Loaded, territory: Territory, zones: Sequence[str], said: list[Notice]
 ) -> tuple[Counted, dict[str, tuple[Integers, Counted]], dict[str, str]]:
     """The control of all the `zones`; under `parent.each`, each group's rows and control too.
 
@@ -45,6 +45,10 @@ def parent_control(
             "scenario's years."
         )
     run.require_single_ages("A calibration on a parent")
+    if changed := run.changed_inputs():
+        said.append(notice("stale_parent", run=run.name, inputs=listing(changed)))
+    if other.synthetic and not study.synthetic:
+        said.append(notice("synthetic"))
     groups = _groups(study, keys.each, territory, zones, where) if keys.each else {}
     selection = run.select(keys.by, list(groups) or keys.zone)
     if territory.departements and run.record.details.get("level") == "departement":

@@ -21,7 +21,7 @@ from omphale.data.notices import Notice, notice
 from omphale.demography.conventions import OMEGA, Integers
 from omphale.errors import ScenarioError, listing
 from omphale.projection.controls import Counted
-from omphale.projection.parts import Part, under_parents
+from omphale.projection.parts import Part, under_parents, whole
 from omphale.projection.planning import Ingredients, edited_reference, make_plan
 from omphale.projection.scenario import Code, Scenario
 from omphale.projection.trends import named_trends, table_of
@@ -86,7 +86,9 @@ class _Gathering:
         keys, parents = scenario.calibration.parent, dict[str, tuple[Integers, Counted]]()
         if keys and parent is None:
             zones = list(self.names)
-            parent, parents, used = parent_control(self.study, self.loaded, territory, zones)
+            parent, parents, used = parent_control(
+                self.study, self.loaded, territory, zones, self.notices
+            )
             self.used |= used
         elif keys and keys.each:
             raise ScenarioError(
@@ -101,13 +103,13 @@ class _Gathering:
             self.used |= inputs.hashes("flows:")
         key, reference, reference_inputs = inputs.reference(scenario, self.label)
         population = inputs.pyramids(territory, territory.base, self.table)
-        whole = len(self.kept) == len(territory.codes)
+        everyone = len(self.kept) == len(territory.codes)
         if parent:
             self.notices += age_gap(parent, population[self.kept], territory.base)
         given = Ingredients(
             territory.base,
-            population if whole else population[self.kept],
-            reference if whole else reference.take(self.kept),
+            population if everyone else population[self.kept],
+            reference if everyone else reference.take(self.kept),
             inputs.nationals,
             self._locate,
             edits,
@@ -120,7 +122,7 @@ class _Gathering:
 
         def split(plan: Plan) -> list[Part]:
             if not parents:
-                return [Part(plan, np.arange(len(plan.zones)))]
+                return whole(plan)
             return under_parents(plan, edited_reference(scenario, given), parents, self.label)
 
         details: dict[str, object] = {}
@@ -177,6 +179,10 @@ class _Gathering:
         frame = pd.concat(tables)
         for zone in set(frame["zone"]) - set(known):
             find_zone(zone, known, f"{self.label}: {key}: the study")
+        codes, territory = set(frame["zone"]), self.territory
+        if territory.zoning and codes < set(territory.codes) and codes <= set(territory.members):
+            zones = listing(sorted(codes))
+            self.notices.append(notice("as_groups", key=key, zones=zones, by=territory.zoning))
         return frame
 
     def _edits(self) -> dict[str, Rows]:
@@ -255,7 +261,7 @@ class _Gathering:
     ) -> list[str]:
         """The groups that have estimates in a year, for some zones or for more, and no target."""
         territory, connection = self.territory, self.inputs.connection
-        if not (grouping := territory.grouping):
+        if not (grouping := territory.grouping) or territory.names_groups(frame):
             return []
         rows = observed.rows(connection, "estimates", territory.members, first, last, frame)
         which, links = grouping.links_of(rows.zone)

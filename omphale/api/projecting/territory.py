@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from duckdb import DuckDBPyConnection as Connection
@@ -43,6 +44,10 @@ class Territory:
     @property
     def period(self) -> tuple[int, int]:
         return self.years[0], self.years[-1]
+
+    def names_groups(self, frame: Any) -> bool:
+        """Whether a table that a scenario names is by group, and not by zone of the study."""
+        return frame is not None and set(frame["zone"]) <= set(self.names)
 
 
 def find_territory(connection: Connection, scenario: Scenario, label: str) -> Territory:

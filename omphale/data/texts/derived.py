@@ -63,6 +63,12 @@ DERIVED_TEXTS: dict[str, tuple[str, str]] = {
         "Not given, and taken as zero: {keys}.",
         "Paramètres non fournis, pris pour zéro : {keys}.",
     ),
+    "as_zones": (
+        "The codes of {key} are read as the run's zones, not as groups of {by!r}. To meet the "
+        "groups' figures, project the groups: `omphale run SCENARIO --by {by}`.",
+        "Les codes de {key} désignent les zones de la projection, non les groupes de {by!r}. Pour "
+        "caler des groupes, projetez-les : `omphale run SCENARIO --by {by}`.",
+    ),
     "idle_table": (
         "{key} has no effect on this table: it is for --table homes.",
         "{key} est sans effet sur cette table : il sert à --table homes.",

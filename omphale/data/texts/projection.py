@@ -96,6 +96,18 @@ PROJECTION_TEXTS: dict[str, tuple[str, str]] = {
         "The trend {name!r} ends in {year}: its rates stay constant afterwards.",
         "La tendance {name!r} s’arrête en {year} : ses taux restent ensuite constants.",
     ),
+    "national_tfr": (
+        "fertility.tfr is the nation's path. The zones do not cover the country, so it starts from "
+        "the trend's {level:.2f} in {year}, and their own fertility changes in proportion.",
+        "fertility.tfr est une trajectoire nationale. Les zones ne couvrant pas le pays, elle part "
+        "de la tendance, {level:.2f} en {year}, et leur fécondité varie en proportion.",
+    ),
+    "large_b": (
+        "{key}: b = {b:g} changes its zones' population by {rate:+.1%} a year. It is a quotient: "
+        "0.001 is one person in a thousand.",
+        "{key} : b = {b:g} fait varier la population de ses zones de {rate:+.1%} par an. C’est un "
+        "quotient : 0.001 vaut une personne sur mille.",
+    ),
     "idle_trend": (
         "migration.trend has no effect under the model 'net' with no national control.",
         "migration.trend est sans effet avec le modèle « net » et sans calage national.",

@@ -51,6 +51,14 @@ TERRITORY_TEXTS: dict[str, tuple[str, str]] = {
         "Les estimations de ces groupes sont ignorées certaines années, car elles ne portent pas "
         "sur les mêmes zones que les pyramides : {groups}.",
     ),
+    "as_groups": (
+        "{key}: these codes are read as groups of {by!r}, though zones have them too: {zones}.",
+        "{key} : ces codes, aussi portés par des zones, désignent des groupes de {by!r} : {zones}.",
+    ),
+    "stale_parent": (
+        "The parent run {run!r} is stale: {inputs} changed since. Run it again, then this one.",
+        "La projection mère {run!r} est périmée : {inputs} a changé depuis. Relancez les deux.",
+    ),
     "later_totals": (
         "With no imported estimate, the targets are the totals of the pyramids of {years}.",
         "Faute d’estimations importées, les cibles sont les totaux des pyramides de {years}.",
