@@ -239,7 +239,7 @@ def _compare(program: str, theirs: object, ours: str, who: str) -> None:
         has = f"has {program} {theirs}" if isinstance(theirs, str) else f"cannot import {program}"
         raise OmphaleError(
             f"{who} {has}, and this machine has version {ours}.\n"
-            f"Run `pip install {program.lower()}=={ours}` there, and start it again."
+            f"Install {program} {ours} there, and start it again."
         )
 
 
