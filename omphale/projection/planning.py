@@ -7,7 +7,7 @@ import numpy as np
 from msgspec.structs import replace as changed
 
 from omphale.data.notices import Notice, notice
-from omphale.demography.conventions import SEXES, Array, Integers, divide
+from omphale.demography.conventions import FERTILE, SEXES, WOMEN, Array, Integers, divide
 from omphale.demography.national import National
 from omphale.errors import ScenarioError
 from omphale.hypotheses import fertility, mortality
@@ -103,6 +103,9 @@ def make_plan(
     notices += [n for n in trends.notices if not (given.parent and n.code == "constant_trend")]
     notices += idle_keys(scenario, stated, plan, given.reference, births)
     notices += _large_translations(plan)
+    imposed = control and trends.chosen["fertility"] and scenario.fertility.tfr is None
+    if not (given.parent or imposed):
+        notices += _dated_fertility(plan, scenario.fertility.tfr or {}, reference.period[1])
     if plan.estimated:
         notices = [said for said in notices if said.code not in ("base_gap", "parent_ages")]
     return replace(arranged(plan) if plan.large else plan, notices=tuple(notices)), scenario
@@ -115,6 +118,15 @@ def _large_translations(plan: Plan) -> Iterator[Notice]:
         touched = people[affine.sexes, affine.ages[0] : affine.ages[1] + 1].sum()
         if abs(rate := affine.b * float(divide(touched, people.sum()))) > PLAUSIBLE_TRANSLATION:
             yield notice("large_b", key=f"migration.affine[{index}]", b=affine.b, rate=rate)
+
+
+def _dated_fertility(plan: Plan, points: Mapping[int, float], measured: int) -> list[Notice]:
+    """`migration.period` dates fertility too: births then start from an old level."""
+    if measured == plan.base or any(year <= plan.base for year in points):
+        return []
+    women = plan.population[:, WOMEN, FERTILE].sum(axis=1)
+    tfr = float(divide(plan.fertility.total.at(plan.base) @ women, women.sum()))
+    return [notice("dated_fertility", last=measured, base=plan.base, tfr=tfr)]
 
 
 def _check_years(scenario: Scenario, reference_year: int, label: str) -> None:

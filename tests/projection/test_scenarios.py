@@ -167,6 +167,8 @@ def test_a_runs_resolved_scenario_gives_the_run_again(study):
     [
         ({"fertility": {"tfr": {2030: 1.5}}, "zones": {"only": ["east"]}}, "national_tfr", True),
         ({"fertility": {"tfr": {2030: 1.5}}}, "national_tfr", False),
+        ({"extends": "forecast", **moving(period=[2015, 2017])}, "dated_fertility", True),
+        ({"extends": "central", **moving(period=[2015, 2017])}, "dated_fertility", False),
         (moving(affine=[{"zones": ["east"], "b": 0.1}]), "large_b", True),
         (moving(affine=[{"zones": ["east"], "b": 0.1, "ages": [18, 22]}]), "large_b", False),
     ],

@@ -102,6 +102,14 @@ PROJECTION_TEXTS: dict[str, tuple[str, str]] = {
         "fertility.tfr est une trajectoire nationale. Les zones ne couvrant pas le pays, elle part "
         "de la tendance, {level:.2f} en {year}, et leur fécondité varie en proportion.",
     ),
+    "dated_fertility": (
+        "Fertility is measured in the reference period too, and no births from {last} on are "
+        "used: the run starts at {tfr:.2f} children per woman. To start from the nation's present "
+        "level, set fertility.tfr = {{ {base} = LEVEL }}.",
+        "La fécondité aussi est mesurée sur la période de référence, sans les naissances de {last} "
+        "et après : la projection part de {tfr:.2f} enfant par femme. Pour partir du niveau "
+        "national actuel : fertility.tfr = {{ {base} = NIVEAU }}.",
+    ),
     "large_b": (
         "{key}: b = {b:g} changes its zones' population by {rate:+.1%} a year. It is a quotient: "
         "0.001 is one person in a thousand.",
