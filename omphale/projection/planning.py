@@ -11,7 +11,7 @@ from omphale.demography.conventions import FERTILE, SEXES, WOMEN, Array, Integer
 from omphale.demography.national import National
 from omphale.errors import ScenarioError
 from omphale.hypotheses import fertility, mortality
-from omphale.hypotheses.migration import Affine, Shift, borrow
+from omphale.hypotheses.migration import Affine, Shift
 from omphale.projection.bands import arranged
 from omphale.projection.checking import check_overlaps
 from omphale.projection.controls import Control, Counted, Rebased
@@ -44,7 +44,7 @@ class Ingredients:
 
     base: int
     population: Array
-    reference: Reference
+    reference: Reference  # after any loans, whose lenders need not be projected
     nationals: Mapping[str, National]
     locate: Callable[[Code, str], int]  # a zone's row, from its code and the key that names it
     edits: Mapping[str, Rows] = field(default_factory=dict)
@@ -61,7 +61,7 @@ def make_plan(
     stated: Set[str] = frozenset(),
 ) -> tuple[Plan, Scenario]:
     """The plan, and the scenario as it is applied. `stated` are the keys that the user wrote."""
-    reference = edited_reference(scenario, given)
+    reference = edited_reference(given)
     _check_years(scenario, reference.period[1], label)
     total = float(given.population.sum())
     trends = Trends(scenario, label, given.nationals, reference, given.base, total)
@@ -143,13 +143,9 @@ def _check_years(scenario: Scenario, reference_year: int, label: str) -> None:
             )
 
 
-def edited_reference(scenario: Scenario, given: Ingredients) -> Reference:
-    """The reference quotients after loans and manual edits."""
-    reference, key = given.reference, "migration.borrow"
-    loans = scenario.migration.borrow.items()
-    lenders = {given.locate(zone, key): given.locate(lender, key) for zone, lender in loans}
-    if lenders:
-        reference = replace(reference, migration=borrow(reference.migration, lenders))
+def edited_reference(given: Ingredients) -> Reference:
+    """The reference quotients after manual edits."""
+    reference = given.reference
     for component, rows in given.edits.items():
         values: Array = getattr(reference, component)
         edited = rows.written_over(values.reshape(len(values), -1, values.shape[-1]))

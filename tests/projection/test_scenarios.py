@@ -188,6 +188,12 @@ def test_keys_that_a_lone_zone_makes_idle_say_so(tmp_path):
         assert any(said.startswith(key) for said in alone.run(keys, horizon=2024).notices)
 
 
+def test_a_zone_projected_alone_may_borrow_from_another(study):
+    keys = {"zones": {"only": ["east"]}, **moving(borrow={"east": "west"})}
+    borrowed = quotients(study.run(keys, horizon=2021), "migration", ["east"])
+    np.testing.assert_array_equal(borrowed, quotients(study.reference(), "migration", ["west"]))
+
+
 def test_loans_and_edits_replace_reference_quotients(study):
     plain = quotients(study.run({}, horizon=2022), "migration")
     changed = quotients(

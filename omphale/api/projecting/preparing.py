@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -20,6 +20,7 @@ from omphale.api.selection import find_zone
 from omphale.data.notices import Notice, notice
 from omphale.demography.conventions import OMEGA, Integers
 from omphale.errors import ScenarioError, listing
+from omphale.hypotheses.migration import borrow
 from omphale.projection.controls import Counted
 from omphale.projection.parts import Part, under_parents, whole
 from omphale.projection.planning import Ingredients, edited_reference, make_plan
@@ -103,13 +104,13 @@ class _Gathering:
             self.used |= inputs.hashes("flows:")
         key, reference, reference_inputs = inputs.reference(scenario, self.label)
         population = inputs.pyramids(territory, territory.base, self.table)
-        everyone = len(self.kept) == len(territory.codes)
+        everyone, lent = len(self.kept) == len(territory.codes), self._lent(reference)
         if parent:
             self.notices += age_gap(parent, population[self.kept], territory.base)
         given = Ingredients(
             territory.base,
             population if everyone else population[self.kept],
-            reference if everyone else reference.take(self.kept),
+            lent if everyone else lent.take(self.kept),
             inputs.nationals,
             self._locate,
             edits,
@@ -123,7 +124,7 @@ class _Gathering:
         def split(plan: Plan) -> list[Part]:
             if not parents:
                 return whole(plan)
-            return under_parents(plan, edited_reference(scenario, given), parents, self.label)
+            return under_parents(plan, edited_reference(given), parents, self.label)
 
         details: dict[str, object] = {}
         if scenario.housing:
@@ -152,6 +153,16 @@ class _Gathering:
 
     def _locate(self, zone: Code, key: str) -> int:
         return self.places[find_zone(zone, self.names, f"{self.label}: {key}: the projection")]
+
+    def _lent(self, reference: Reference) -> Reference:
+        """With the loans of `migration.borrow`. A lender may be outside `zones.only`."""
+        key, territory, lenders = "migration.borrow", self.territory, {}
+        for zone, lender in self.scenario.migration.borrow.items():
+            code = find_zone(lender, territory.names, f"{self.label}: {key}: the territory")
+            lenders[int(self.kept[self._locate(zone, key)])] = territory.codes.index(code)
+        if not lenders:
+            return reference
+        return replace(reference, migration=borrow(reference.migration, lenders))
 
     def rows(self, what: str, first: int, last: int, frame: pd.DataFrame | None = None) -> Rows:
         rows = self.inputs.rows(what, self.territory, first, last, frame)
