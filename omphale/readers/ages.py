@@ -17,13 +17,14 @@ _WORDS = {
     **dict.fromkeys(("all ages", "tous les ages", "tot", "non applicable"), ALL_AGES),
     **dict.fromkeys(("y open", "open", "open ended age class", "classe d age ouverte"), REMAINING),
     **dict.fromkeys(("unk", "unknown", "inconnu", "age inconnu", "not stated", "u"), UNKNOWN),
+    **dict.fromkeys(("non declare", "non renseigne", "non precise", "indetermine"), UNKNOWN),
 }
 _FILLER = re.compile(
     r"(?<![a-z])(ans?|annees?|years?|yrs?|y|old|of age|aged?|ages|agee?s?|revolus?|de|from|d')"
     r"(?![a-z])|[_()]"
 )
 _N = r"(\d{1,3})"
-_MORE = r"(?:\+|p|(?:(?:et|ou|and|or|&) )?(?:plus|\+|over|more|older|above|au-dela))"
+_MORE = r"(?:\+|p|(?:(?:et|ou|and|or|&) )?(?:plus|\+|over|more|older|above|up|au-dela))"
 _MONTHS = (
     "jan", "f[e][vb]", "mar", "a[vp]r", "ma[iy]", "juin|jun",
     "juil|jul", "aou|aug", "sep", "oct", "nov", "dec",
@@ -41,7 +42,8 @@ def parse_age(cell: object) -> Span | None:
     text = str(cell)[:80]
     if special := _WORDS.get(plain(text)):
         return special
-    span = _span(" ".join(_FILLER.sub(" ", fold(text)).split()))
+    text = re.sub(r"^(.*\d.*?) ?(?:\([1-9]\)|\*+)$", r"\1", fold(text))  # a call to a footnote
+    span = _span(" ".join(_FILLER.sub(" ", text).split()))
     if span and 0 <= span[0] <= min(span[1], HIGHEST_AGE):
         return span if span[1] <= HIGHEST_AGE else (span[0], OPEN) if span[1] == OPEN else None
     return None
@@ -56,7 +58,7 @@ def _span(text: str) -> Span | None:
         return int(found[1]), int(found[2])
     if found := re.fullmatch(rf"{_N} ?{_MORE}|(?:ge|>=) ?{_N}", text):
         return int(found[1] or found[2]), OPEN
-    if found := re.fullmatch(rf"(?:gt|>) ?{_N}", text):
+    if found := re.fullmatch(rf"(?:gt|>|\+|plus|over|more than|older than|above) ?{_N}", text):
         return int(found[1]) + 1, OPEN
     if found := re.fullmatch(rf"(?:lt|<|moins|less than|under) ?{_N}", text):
         return 0, int(found[1]) - 1

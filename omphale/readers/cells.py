@@ -18,7 +18,7 @@ from omphale.readers.figures import Figures
 from omphale.readers.grid import Batch, Growing, label_text
 from omphale.readers.headers import MULTIPLES
 from omphale.readers.tables import Options
-from omphale.readers.words import fold, plain
+from omphale.readers.words import fold, plain, quoted
 
 _NOTE = (
     r"(?i)^\s*(#|\*|©|```|\(\w\)|(sources?|notes?|champ|lecture|nb|n\.b\.|scope|remarques?|p)\s*:"
@@ -54,6 +54,7 @@ class Sheets:
     options: Options
     notices: list[str]
     percentages: bool = False  # some figure is written with %
+    multiplied: bool = False  # a title, a heading or a footnote said "in thousands"
 
     @property
     def source(self) -> str:
@@ -75,6 +76,7 @@ def gather(sheets: Sheets, keep: Filter, fractions: bool) -> pd.DataFrame:
     places = Growing(np.int64)
     figures = Figures(sheets.options.decimal, sheets.layouts[0].grid.separator == ",")
     notes: list[int] = []
+    footnotes: list[str] = []
 
     def numbered(role: str, labels: Labels) -> Integers:
         used = np.flatnonzero(np.bincount(labels.indices, minlength=len(labels.texts)))
@@ -88,12 +90,13 @@ def gather(sheets: Sheets, keep: Filter, fractions: bool) -> pd.DataFrame:
         return numbers.astype(np.min_scalar_type(-len(seen) - 1))[labels.indices]
 
     for number, layout in enumerate(sheets.layouts):
-        scales = _scales(layout, sheets.notices)
+        scales = _multiples(layout, layout.title, sheets)
         carried: dict[str, str] = {}
         for batch in layout.grid.batches(layout.skip, len(layout.header)):
             keys = {role: _labels(batch.columns[column]) for role, column in layout.keys.items()}
             kept, noted = _data_rows(batch, keys, layout)
             notes += (batch.rows[noted][: 100 - len(notes)] + number * _SHEET).tolist()
+            footnotes += _texts(batch, np.flatnonzero(noted)[: 100 - len(footnotes)])
             _fill_down(keys, kept, layout, carried)
             if (wanted := keep(keys)) is not None:
                 kept &= wanted
@@ -125,11 +128,19 @@ def gather(sheets: Sheets, keep: Filter, fractions: bool) -> pd.DataFrame:
     }
     values = figures.finish(fractions, sheets.notices)
     sheets.percentages = figures.percentages
+    first = sheets.layouts[0]
+    alone = len(first.measures) == 1 and "measure" not in first.keys  # else, which is meant?
+    if footnotes and alone and not (sheets.multiplied or fractions):
+        values *= max(_multiples(first, "\n".join(footnotes), sheets).values(), default=1)
     return pd.DataFrame({**columns, "value": values, "place": places.array()}, copy=False)
 
 
 def _place(sheets: Sheets, places: Integers, cell: int) -> str:
     return sheets.at(places[cell])
+
+
+def _texts(batch: Batch, rows: Integers) -> list[str]:
+    return [" ".join(label_text(c[int(row)].as_py()) for c in batch.columns) for row in rows]
 
 
 def _labels(column: pa.Array) -> Labels:
@@ -184,7 +195,10 @@ def _data_rows(batch: Batch, keys: Keys, layout: Layout) -> tuple[Mask, Mask]:
     repeated = nothing == 0
     for role, labels in keys.items():
         repeated &= labels.where(layout.header[layout.keys[role]].__eq__)
-    kept = (labelled + figures > 0) & ~notes & ~(repeated & bool(keys))
+    repeated &= bool(keys)
+    for row in np.flatnonzero(repeated)[:1000].tolist():
+        _require_same_header(batch, row, layout)
+    kept = (labelled + figures > 0) & ~notes & ~repeated
     if batch.overflows is not None and (long := kept & batch.overflows).any():
         raise InputError(
             f"{layout.grid.label}, row {batch.rows[long.argmax()]}: more cells than the header's "
@@ -192,6 +206,18 @@ def _data_rows(batch: Batch, keys: Keys, layout: Layout) -> tuple[Mask, Mask]:
             f"{layout.grid.separator!r}, or save the file with another separator."
         )
     return kept, notes
+
+
+def _require_same_header(batch: Batch, row: int, layout: Layout) -> None:
+    """Under a header that comes again with other headings, the figures mean something else."""
+    for column in layout.values:
+        heading = label_text(batch.columns[column][row].as_py())
+        if plain(heading) not in plain(layout.header[column]):
+            raise InputError(
+                f"{layout.grid.label}, row {batch.rows[row]}: a second table starts, with "
+                f"{quoted(heading)} in place of {quoted(layout.header[column])}.\n"
+                "Give each table its own sheet or file."
+            )
 
 
 def _is_units_row(batch: Batch, keys: Keys, layout: Layout) -> bool:
@@ -235,14 +261,18 @@ def _fill_down(keys: Keys, kept: Mask, layout: Layout, carried: dict[str, str]) 
         carried[role] = labels.texts[above[-1]]
 
 
-def _scales(layout: Layout, notices: list[str]) -> dict[int, float]:
+def _multiples(layout: Layout, wording: str, sheets: Sheets) -> dict[int, float]:
+    """The columns of counts that a heading, or the `wording`, gives in thousands or millions."""
     scales = {}
     for column, labels in layout.values.items():
         heading = fold(layout.header[column])
         counts = labels.get("measure") not in ("rates", "zoning", "tfr", "life_expectancy")
-        if counts and (said := MULTIPLES.search(f"{heading} {fold(layout.title)}")):
+        if counts and (
+            said := MULTIPLES.search(" | ".join([heading, *map(fold, wording.splitlines())]))
+        ):
             word, scales[column] = ("millions", 1e6) if "million" in said[0] else ("thousands", 1e3)
-            notices.append(
+            sheets.multiplied = True
+            sheets.notices.append(
                 f"The figures are said to be in {word}: multiplied by {scales[column]:,.0f}."
             )
     return scales

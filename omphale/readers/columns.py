@@ -4,9 +4,9 @@ import re
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from omphale.errors import InputError, suggestion
+from omphale.errors import InputError, listing, suggestion
 from omphale.readers.grid import Grid
-from omphale.readers.headers import ZONE_WORDS, key_role, value_labels
+from omphale.readers.headers import ZONE_WORDS, holds_remarks, key_role, value_labels
 from omphale.readers.tables import Options
 from omphale.readers.words import plain, quoted
 
@@ -26,6 +26,7 @@ class Layout:
     values: dict[int, dict[str, str]] = field(default_factory=dict)
     fixed: dict[str, str] = field(default_factory=dict)  # labels that hold for every row
     level: str = ""  # what the heading of the zones says they are
+    group_level: str = ""  # the same, of a zoning's groups
 
     @property
     def unused(self) -> list[int]:
@@ -61,6 +62,9 @@ class _Place(NamedTuple):
 def assign_roles(layout: Layout, stacks: list[Stack], options: Options) -> None:
     places = _assign_keys(layout, stacks, options)
     _assign_values(layout, stacks)
+    if options.kind == "zoning":  # a population beside the groups is no weight
+        weights = ({"measure": "zoning"}, {"measure": "value"})
+        layout.values = {c: labels for c, labels in layout.values.items() if labels in weights}
     if places and layout.keys.keys().isdisjoint(("zone", "origin")):
         own = places.pop(0)
         layout.keys["zone"], layout.level = own.column, own.level
@@ -120,6 +124,7 @@ def _assign_group(layout: Layout, places: list[_Place], options: Options) -> Non
         asked = [p for p in coarser if plain(options.name or "") == p.level]
         group = (asked or coarser)[0]
         layout.keys["group"], level = group.column, group.level
+        layout.group_level = level
     if "group" in layout.keys:
         # A plain "name" right after the zone and before the group is the zone's.
         own = layout.keys.get("zone", -2) + 1
@@ -199,11 +204,30 @@ def _assign_unknown(layout: Layout, options: Options) -> None:
         columns = [c for c, name in enumerate(layout.header) if name and c not in keys.values()]
         layout.values = {c: {"destination": layout.header[c], "measure": "flows"} for c in columns}
     spare = [c for c in layout.unused if layout.header[c] or len(layout.values) > 1]
+    spare = [c for c in spare if not holds_remarks(layout.header[c])]
     if options.kind == "zoning" and "zone" in keys and "group" not in keys and spare:
-        keys["group"] = spare[0]
+        keys["group"] = _only_group(layout, spare, options)
     elif options.kind not in (None, "zones", "zoning") and not layout.values and len(spare) == 1:
         layout.values = {spare[0]: {} if "measure" in keys else {"measure": "value"}}
     elif keys.keys().isdisjoint(("zone", "origin")) and not options.zone and spare[:1] == [0]:
         national = "rates" in layout.measures or options.kind == "rates"
         if not national:
             keys["zone"] = 0
+
+
+def _only_group(layout: Layout, spare: list[int], options: Options) -> int:
+    """The column that bears the zoning's name, or else the only one that can hold groups."""
+    named = [c for c in spare if plain(layout.header[c]) == plain(options.name or "")]
+    likely = [
+        c for c in spare if not (key_role(layout.header[c]) or value_labels(layout.header[c]))
+    ]
+    # In "bassin, nom du bassin", the second only describes the first.
+    words = set(plain(layout.header[(likely or spare)[0]]).split()) - {"code", "id"}
+    rivals = [c for c in likely[1:] if words.isdisjoint(plain(layout.header[c]).split())]
+    if rivals and not named:
+        raise InputError(
+            f"{layout.grid.label}: the groups could be in any of the columns "
+            f"{listing(quoted(layout.header[c]) for c in likely)}.\n"
+            "Give the heading of the right one as --name, or head it `group`."
+        )
+    return (named or likely or spare)[0]

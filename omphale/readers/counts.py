@@ -16,6 +16,7 @@ from omphale.readers.subtotals import without
 from omphale.readers.tables import COLUMNS
 
 EVENTS = ("births", "deaths", "flows")
+_NEVER_OF_ONE_SEX = 30  # of fewer events, a sex with no row may have none
 Subtotals = Mapping[str, Collection[str] | None]
 
 
@@ -74,6 +75,8 @@ def _parts_only(frame: pd.DataFrame, kind: str, totals: Subtotals, sheets: Sheet
     marked = bool(frame["value"].isna().any())
     subtotals.refuse_duplicates(frame, sheets)
     frame = subtotals.place_remaining(frame)
+    if kind in EVENTS:
+        frame = subtotals.drop_partial_ages(frame, sheets)
     frame = subtotals.drop_age_totals(frame, counts, sheets)
     frame = subtotals.spread_unknown_ages(frame, sheets)
     if kind != "quotients":
@@ -117,7 +120,7 @@ def _events(frame: pd.DataFrame, kind: str, completed: bool, sheets: Sheets) -> 
         _require_both_sexes(frame, sheets)
         frame = add_up(frame.assign(sex=np.int8(BOTH)))
         coverage.refuse_overlaps(frame, sheets)
-    if kind == "deaths" and not by_age:
+    if kind == "deaths":
         _require_both_sexes(frame, sheets)
     if kind != "births" and by_age:
         frame = coverage.open_highest_age(frame, sheets)
@@ -136,8 +139,19 @@ def _require_both_sexes(frame: pd.DataFrame, sheets: Sheets) -> None:
     if len(sexes) == 1 and sexes[0] != BOTH:
         raise InputError(
             f"{sheets.label} has figures for {('women', 'men')[sexes[0]]} only.\n"
-            "Give both sexes, or remove the sex column if the figures are totals."
+            "Give both sexes in one file, or remove the sex column if the figures are totals."
         )
+    group = subtotals.groups(frame, subtotals.PLACE_AND_YEAR)
+    sex, values = frame["sex"].to_numpy(), frame["value"].to_numpy()
+    for one, other in ((0, 1), (1, 0)):
+        many = subtotals.sums(group, values, sex == one) >= _NEVER_OF_ONE_SEX
+        if (alone := many & (subtotals.sums(group, sex == other, sex == other) == 0)).any():
+            row = frame[alone[group]].iloc[0]
+            raise InputError(
+                f"{sheets.at(row['place'])}: zone {row['zone']} has figures for "
+                f"{('women', 'men')[one]} only in {row['year']}.\nAdd the other sex, with 0 if "
+                "there is nobody."
+            )
 
 
 def _totals(frame: pd.DataFrame, sheets: Sheets) -> pd.DataFrame:

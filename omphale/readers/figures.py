@@ -15,7 +15,7 @@ from omphale.readers.words import fold, quoted
 _MISSING = re.compile(
     r"|:( ?[a-z]+)?|-+|\.+|/+|n[./]? ?[adsc]\.?|#n/a|<na>|nan|null|none|s|s\.? ?o\.?|x|\\n"
 )
-_FLAG = re.compile(r"(?<=\d)(?: ?\([a-z]{1,2}\)| [bcdefnprsuz]{1,3}|\*+)$")
+_FLAG = re.compile(r"(?<=\d)(?: ?\([a-z]{1,2}\)| ?\([1-9]\)| [bcdefnprsuz]{1,3}|\*+)$")
 _DOUBTFUL = r"[+-]?[1-9]\d{0,2}[.,]\d{3}"  # 1,234: a fraction, or thousands?
 _SIMPLE = r"^-?[0-9]+([.,][0-9]+)?([eE][+-]?[0-9]{1,3})?$"
 _OTHER = {".": ",", ",": "."}

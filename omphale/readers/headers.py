@@ -35,7 +35,8 @@ _ROLES = vocabulary(
     " age annees revolues, age 1er janvier, age revolu 1er janvier, age atteint dans annee,"
     " age revolu mere, age atteint mere, age deces, age death",
     age_end="age end",
-    origin="origin, origine, from, depart, provenance, residence anterieure, dcran",
+    origin="origin, origine, from, depart, provenance, residence anterieure, dcran,"
+    " origin destination, origine destination, from to",
     destination="destination, to, arrivee, residence actuelle",
     component="component, composante",
     measure="indicator, indicateur, measure, mesure, indic, variable",
@@ -72,10 +73,18 @@ SEXES = vocabulary(
     T="t, total, ensemble, both, both sexes, all, tous, deux sexes, les deux sexes, z, tot",
 )
 _FILLERS = {"nombre", "nb", "number", "total", "totale", "1er", "janvier", "january", "1st", "p"}
+_PEOPLE = r"(?: (?:of |de |d')?(?:habitants|personnes|persons|people|inhabitants))"
 MULTIPLES = re.compile(
-    r"\b(?:en|in) (?:milliers|thousands|millions)\b"
-    r"|\((?:milliers|thousands|millions|x ?1[ ,]?000|'?000'?s?)\)"
+    r"\b(?:en|in) (?:milliers?|thousands|millions|1[ ,]?000'?s)\b"
+    rf"|[,:] ?(?:milliers?|thousands?|millions){_PEOPLE}?\b(?! [a-z])"  # not ", Thousand Oaks"
+    rf"|\((?:milliers?|thousands?|millions?|(?:x ?)?1[ ,]?000|'?000'?s?){_PEOPLE}?\)"
+    r"|(?<!\w)[x×] ?1[ ,]?000\b(?![ ,]0)"
 )
+_REMARKS = re.compile(r"\b(remar\w+|comment\w*|notes?|observations?|sources?|status|statut)\b")
+
+
+def holds_remarks(heading: str) -> bool:
+    return _REMARKS.search(plain(heading)) is not None
 
 
 def _words(text: str) -> list[str]:
@@ -131,7 +140,9 @@ def value_labels(heading: str) -> dict[str, str] | None:
     >>> value_labels("Hommes 5 à 9 ans"), value_labels("pop_2020")
     ({'sex': 'hommes', 'age': '5 a 9 ans'}, {'year': '2020', 'measure': 'population'})
     """
-    text = fold(heading[:200])
+    text = re.sub(r"(?<=\d{4}) ?\([1-9]\)$", "", fold(heading[:200]))  # a call to a footnote
+    if re.search(r"\d{4} ?[-/] ?\d\d?$", text):  # a month, or 2019/20: no year and age
+        return None
     if census := re.fullmatch(r"sexe([12])_aged100(\d{3})|aged100(\d{3})_sexe([12])", text):
         return {"sex": census[1] or census[4], "age": census[2] or census[3]}
     if SEXES.get(plain(text)) == "T":

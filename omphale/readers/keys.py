@@ -28,7 +28,7 @@ _COMPONENTS = vocabulary(
 _YEAR = re.compile(
     r"(?:0?1[/.-]0?1[/.-]|(?:au )?1(?:er|st)?[ -]jan[a-z]*\.?[ -]|jan[a-z]*\.? 1,? |annee |year )?"
     r"(\d)[ ,.']?(\d{3})(?:[.,]0+|[/-]0?1[/-]0?1)?"
-    r"(?:[ t]00:00(?::00)?z?)?(?: ?\([a-z]\)| ?[pre]|\*+)?"
+    r"(?:[ t]00:00(?::00)?z?)?(?: ?\([a-z1-9]\)| ?[pre]|\*+)?"
 )
 
 
@@ -86,6 +86,7 @@ def parse_keys(
     }
     if sheets.options.repair_ages and all(parse_age(t or "0") for t in meanings.get("age", ())):
         sheets.notices.append("--repair-ages had no effect: no age is a date.")
+    _close_gaps(meanings.get("age", {}))
     for role, meaning in meanings.items():
         if faulty := [text for text, value in meaning.items() if value is None]:
             rows = cells[role].isin(faulty)
@@ -154,6 +155,19 @@ def _age(text: str, sheets: Sheets) -> Span | None:
     return parse_age(text) or (
         undo_date(_serial_date(text)) if sheets.options.repair_ages else None
     )
+
+
+def _close_gaps(ages: dict[str, Span | None]) -> None:
+    """After 85-89, "over 90" is 90 and over. After 86-90, it starts at 91. Else who knows?"""
+    ends = {span[1] for span in ages.values() if span}
+    for text, span in ages.items():
+        named = span[0] - 1 if span and span[1] == OPEN else -1
+        if str(named) not in re.findall(r"\d+", text) or named in ends:
+            continue
+        if named - 1 in ends:
+            ages[text] = (named, OPEN)
+        elif not re.search(">|gt", fold(text)):
+            ages[text] = None
 
 
 def _serial_date(text: str) -> str:

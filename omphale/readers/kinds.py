@@ -38,6 +38,10 @@ _HINTS = {
     "homes": r"homes|logements",
 }
 _PERSONS = ("", "nr", "number", "nombre", "ps", "per", "persons", "personnes", "person", "z")
+_THOUSANDS = re.compile(
+    r"((en|in) )?(ths|thousands?|milliers?)( (of |de |d )?(per|persons|personnes|habitants))?"
+)
+_NO_COUNTS = re.compile(r"\b(densit\w+|share|part|change|evolution|solde|balance|ratio)\b")
 
 
 def by_kind(cells: pd.DataFrame, sheets: Sheets) -> Iterator[tuple[str, pd.DataFrame]]:
@@ -133,9 +137,9 @@ def _unnamed_kind(cells: pd.DataFrame, sheets: Sheets) -> str:
         hints = [
             kind for kind, words in _HINTS.items() if re.search(rf"\b({words})\b", plain(text))
         ]
-        if len(hints) == 1 and not re.search(
-            r"\b(densit\w+|share|part|change|evolution)\b", plain(text)
-        ):
+        if hints and (_NO_COUNTS.search(plain(text)) or "rates" in hints[1:]):
+            break  # the file's name cannot make counts of "Birth rate"
+        if len(hints) == 1:
             sheets.notices.append(
                 f"Took the figures as {hints[0]}, going by the name. --as changes that."
             )
@@ -159,17 +163,20 @@ def _shaped_like_a_pyramid(cells: pd.DataFrame) -> bool:
 
 
 def _in_persons(cells: pd.DataFrame, kind: str, sheets: Sheets) -> pd.DataFrame:
-    if "multiplier" in cells:
+    if "multiplier" in cells and not sheets.multiplied:
         powers = lookup(
             cells["multiplier"], lambda t: int(t) if re.fullmatch("[0-9]", t) else 0, int
         )
         cells = cells.assign(value=cells["value"] * 10.0**powers) if powers.any() else cells
     if "unit" not in cells or kind in FRACTIONS or kind == "homes":
         return cells
-    scales = dict.fromkeys(_PERSONS, 1) | dict.fromkeys(
-        ("ths", "ths per", "thousand", "thousands", "milliers"), 1000
-    )
-    scale = lookup(cells["unit"], lambda text: scales.get(plain(text), 0), np.int16)
+
+    def persons(unit: str) -> int:
+        if _THOUSANDS.fullmatch(plain(unit)):
+            return 1 if sheets.multiplied else 1000  # the title may say so too
+        return plain(unit) in _PERSONS
+
+    scale = lookup(cells["unit"], persons, np.int16)
     if not scale.any():
         raise InputError(
             f"{sheets.label}: the unit is {listing(map(quoted, in_use(cells['unit'])))}.\n"
@@ -199,8 +206,10 @@ def missing_columns(kind: str | None, lacking: list[str], layout: Layout) -> Inp
     remedy = (
         f"A table of {kind} has the columns: {_NEEDS[kind]}."
         if kind in _NEEDS
-        else ("Name it population, births, deaths, flow or rate, or say what it holds with --as.")
+        else "Name it population, births, deaths, flow or rate, or say what it holds with --as."
     )
+    if lacking == ["figures"] and any(re.search(r"\d{4}", heading) for heading in layout.header):
+        remedy = "Give a column for each calendar year, headed as 2020: no months or split years."
     return InputError(
         f"{layout.grid.label} has no column for the {' or the '.join(lacking)}. Its columns are: "
         f"{listing(map(quoted, filter(None, layout.header)), most=10)}.\n"

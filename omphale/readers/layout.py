@@ -113,7 +113,9 @@ def _fixed(layout: Layout, above: list[list[str]]) -> dict[str, str]:
     dated = set(
         re.findall(r"\b(?:en|in|janvier|january) (1[7-9]\d\d|2\d{3})\b", fold(layout.title))
     )
-    if len(dated) == 1 and layout.source == "tidy":
+    # In "Births 2019, geography of 1 January 2021", the date is not that of the figures.
+    first = re.findall(r"\b(?:1[7-9]\d\d|2\d{3})\b", layout.title)[:1]
+    if dated and dated == set(first) and layout.source == "tidy":
         fixed.setdefault("year", dated.pop())
     return {role: label for role, label in fixed.items() if role not in layout.roles}
 

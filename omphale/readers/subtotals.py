@@ -18,6 +18,7 @@ from omphale.readers.words import counted, quoted
 PLACE_AND_YEAR = ("zone", "destination", "year", "component")
 SERIES = (*PLACE_AND_YEAR, "sex")  # rows that differ by age alone
 KEYS = (*SERIES, "age", "age_end")
+_LEAST_BY_AGE = 0.9  # of a total of events, for its ages to be taken in its place
 MOST_CHECKED = 200  # subtotals of zones; each takes a pass over the table
 
 
@@ -120,6 +121,25 @@ def place_remaining(frame: pd.DataFrame) -> pd.DataFrame:
     beyond = opened & ~given & (frame["age"].to_numpy() > last[group])
     frame = frame.assign(age=np.where(remaining, last[group] + 1, frame["age"]).astype(np.int16))
     return arrange(without(frame, beyond | (remaining & (~given | (last[group] < 0)))))
+
+
+def drop_partial_ages(frame: pd.DataFrame, sheets: Sheets) -> pd.DataFrame:
+    """Beside all deaths, those of infants are no breakdown by age: the total stays."""
+    whole = _is(frame, ALL_AGES)
+    if whole.all() or not whole.any():
+        return frame
+    group, values = groups(frame, SERIES), frame["value"].to_numpy()
+    totals, parts = sums(group, values, whole), sums(group, values, ~whole)
+    partial = ~whole & (parts < _LEAST_BY_AGE * totals)[group]
+    if partial.any():
+        row = frame[partial].iloc[0]
+        index = group[partial.argmax()]
+        sheets.notices.append(
+            f"The figures by age fall far short of their total ({sheets.row(row['place'])}: "
+            f"{describe(row, ages=False)}): {parts[index]:,.10g} of {totals[index]:,.10g}. "
+            "Wherever they do, the total was kept, without ages."
+        )
+    return without(frame, partial)
 
 
 def drop_age_totals(frame: pd.DataFrame, counts: bool, sheets: Sheets) -> pd.DataFrame:

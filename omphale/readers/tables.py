@@ -73,6 +73,7 @@ class Table:
     # departement, region, commune, epci, nuts0 to nuts3, ..., or "zone" for the user's own codes
     level: str = "zone"
     zone_names: Mapping[str, str] = field(default_factory=dict)
+    ungrouped: tuple[str, ...] = ()  # the zones that a zoning lists with no group
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from omphale.readers.grid import Grid
 from omphale.readers.keys import in_use, lookup, parse_year, relabel
 from omphale.readers.layout import find_layout, no_header
 from omphale.readers.tables import Options, Reading, Table
-from omphale.readers.words import plain, quoted
+from omphale.readers.words import fold, plain, quoted
 from omphale.readers.zone_rows import by_level
 from omphale.readers.zones import Zones
 from omphale.readers.zonings import zones_table, zoning_table
@@ -26,6 +26,7 @@ _SOURCES = {
     "census": "Insee's census table POP1B of {}",
     "eurostat": "Eurostat's table of {}",
 }
+_ASIDE = re.compile(r"%|\b(part|share|dont|of which|ratio|rapport|indice|index|taux|rate|total)\b")
 Names = Mapping[str, set[str]]
 
 
@@ -73,6 +74,7 @@ def _settle_keys(layout: Layout, label: str, options: Options, notices: list[str
     if layout.source == "melodi":
         melodi.add_breakdowns(layout)
     elif layout.source == "tidy" and unused:
+        _refuse_lost_ages(layout, unused)
         notices.append(f"Left out the columns: {listing(unused)}.")
     if options.zone and layout.roles.isdisjoint(("zone", "origin")):
         layout.fixed["zone"] = options.zone
@@ -98,6 +100,18 @@ def _settle_keys(layout: Layout, label: str, options: Options, notices: list[str
             )
 
 
+def _refuse_lost_ages(layout: Layout, unused: list[str]) -> None:
+    """Among columns by age, one that cannot be read would take its people away with it."""
+    if len(layout.measures) > 1 or not any("age" in labels for labels in layout.values.values()):
+        return
+    for heading in unused:
+        if re.search(r"(?<!\d)\d{1,3}(?!\d)", heading) and not _ASIDE.search(fold(heading)):
+            raise InputError(
+                f"{layout.grid.label}: cannot read the heading {quoted(heading)}, among columns "
+                "by age.\nWrite it as a group such as 5-9 or 95+, or remove the column."
+            )
+
+
 def _tables(sheets: Sheets, names: Names) -> list[Table]:
     layout, options = sheets.layouts[0], sheets.options
     measures = layout.measures
@@ -119,13 +133,14 @@ def _tables(sheets: Sheets, names: Names) -> list[Table]:
             kept = list(zones.codes.values())
             zone_names = melodi.names_of(kept, level, names) if names else {}
             zone_names |= {code: zones.names[code] for code in kept if zones.names.get(code)}
-            frame = _frame(rows, kind, zones, zone_names, sheets)
+            frame = _frame(rows, kind, level, zones, zone_names, sheets)
             if len(frame):
                 named = kind in ("zoning", "rates")
                 name = (options.name or PurePath(sheets.label).name.split(".")[0]) * named
                 present = set(frame.iloc[:, 0].unique()) if kind != "flows" else set(kept)
                 zone_names = {code: text for code, text in zone_names.items() if code in present}
-                tables.append(Table(kind, _trimmed(frame), name, level, zone_names))
+                alone = tuple(sorted(set(kept) - present)) if kind == "zoning" else ()
+                tables.append(Table(kind, _trimmed(frame), name, level, zone_names, alone))
     if not tables:
         raise _nothing(sheets)
     return tables
@@ -193,11 +208,13 @@ def _one_year(cells: pd.DataFrame, sheets: Sheets) -> pd.DataFrame:
 
 
 def _frame(
-    rows: pd.DataFrame, kind: str, zones: Zones, names: dict[str, str], sheets: Sheets
+    rows: pd.DataFrame, kind: str, level: str, zones: Zones, names: dict[str, str], sheets: Sheets
 ) -> pd.DataFrame:
     if kind in ("zoning", "zones"):
         rows = rows[~rows["zone"].isin(list(zones.subtotals))]
-        return zoning_table(rows, sheets) if kind == "zoning" else zones_table(rows, names, sheets)
+        if kind == "zones":
+            return zones_table(rows, names, sheets)
+        return zoning_table(rows, level, sheets)
     completed = sheets.source in ("melodi", "eurostat")
     if "definition" in rows:  # Eurostat may give both
         reached = lookup(

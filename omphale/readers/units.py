@@ -12,6 +12,7 @@ _SHARES = ("rates", "quotients", "zoning")
 _STOCKS = ("population", "estimates", "homes")
 _PERCENT = re.compile(r"%|\b(pourcentages?|percent(ages?)?|(pour|per) (cent|100\b(?![ ,.]0)))\b")
 _PER_MILLE = re.compile(r"‰|\b(pour|per) (mille|thousand|1[ ,.]?000)\b(?![ ,.]0)")
+_ONE_SEX = re.compile(r"\b((?P<women>femmes|women|females?)|hommes|men|males?)\b")
 _YEAR_END = re.compile(r"\b31(st)? dec|\bdec\w*\.? 31\b|\b31[./]12\b|\b(year.end|end.of.year)\b")
 _MID_YEAR = re.compile(r"\bmid.?year|\b1(er|st)? (juillet|july)|\bjuly 1\b|\b30(th)? (juin|june)")
 
@@ -21,6 +22,12 @@ def per_person(cells: pd.DataFrame, kind: str, sheets: Sheets) -> pd.DataFrame:
     if kind in ("indicators", "zones"):
         return cells
     title, headings = _wording(kind, sheets)
+    sexes = {"women" if found["women"] else "men" for found in _ONE_SEX.finditer(title)}
+    if len(sexes) == 1 and "sex" not in cells and kind not in ("births", "zoning", "homes"):
+        sheets.notices.append(
+            f"The title speaks of {sexes.pop()}, but no column gives the sex: the figures count "
+            "as those of both sexes. If they are not, add that column and import again."
+        )
     largest = cells["value"].abs().max()
     layout = sheets.layouts[0]
     alone = len(layout.measures) == 1 and "measure" not in layout.keys

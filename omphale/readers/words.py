@@ -5,6 +5,7 @@ import unicodedata
 
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\u00ad\x1a"))
 _SIGNS = str.maketrans({"–": "-", "—": "-", "‑": "-", "−": "-", "’": "'", "œ": "oe", "≥": ">="})
+_SIGNS |= dict.fromkeys(map(ord, "⁰¹²³⁴⁵⁶⁷⁸⁹"), "")  # calls to footnotes: 120¹ is not 1201
 
 
 def trim(text: str) -> str:

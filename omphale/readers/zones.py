@@ -40,14 +40,15 @@ def identify(
     """`declared` is the level that the file states for these rows, or ""."""
     known = sheets.options.known_zones
     typed, names = {}, dict(names)
+    own = level_name(sheets.options.level or "") == "zone"
     # Among plain names, the 1 of "Mayotte (1)" points to a footnote.
     worded = sum(not re.search(r"\d", label) and not _is_total(label) for label in labels)
     marked = {label: found[1] for label in labels if (found := _FOOTNOTED.fullmatch(label))}
     if worded < len(marked):
         marked = {}
     for label in labels:
-        if label in known and label:
-            typed[label] = label
+        if label and (label in known or (own and not _is_total(label))):
+            typed[label] = label if label in known else as_typed(label)
         elif label in marked:
             if not _is_total(marked[label]):
                 typed[label] = marked[label]
@@ -81,6 +82,8 @@ def _recognise(
     asked = declared or level_name(options.level or "")
     if not declared and (nuts := nuts_levels(set(typed.values()), eurostat)):
         return {k: Match(code, nuts[code]) for k, code in typed.items() if code in nuts}, ()
+    if not asked and _join_own_zones(set(typed.values()), sheets):
+        return {label: Match(code, "zone") for label, code in typed.items()}, ()
     if asked in ("", "departement", "region", "commune") and not eurostat:
         hint = asked or sheets.layouts[0].level
         parts = {
@@ -112,6 +115,21 @@ def _recognise(
     epcis = all(re.fullmatch(r"2[04]\d{7}", code) for code in codes.values())
     level = asked or ("epci" if epcis else "zone")
     return {label: Match(code, level) for label, code in codes.items()}, ()
+
+
+def _join_own_zones(codes: set[str], sheets: Sheets) -> bool:
+    """Whether a few codes are of the study's own sort: 4 after 1, 2 and 3, or Nord after Sud."""
+    known = sheets.options.known_zones
+    if sheets.options.known_levels != ("zone",) or len(codes) > 3 or codes <= known.keys():
+        return False
+    if sheets.layouts[0].level in ("departement", "region", "commune"):
+        return False
+    if any(match_code(code, known) not in (None, code) or code in known.values() for code in codes):
+        return False
+    if any(not re.search(r"\d", code) for code in codes) and any(known.values()):
+        return False  # names may stand for the study's zones
+    sorts = (r"[1-9]\d{0,2}", r"\D+")
+    return any(all(re.fullmatch(sort, code) for code in (*codes, *known)) for sort in sorts)
 
 
 def _members(label: str, zones: Zones) -> Collection[str] | None:

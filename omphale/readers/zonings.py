@@ -2,19 +2,22 @@
 
 import pandas as pd
 
+from omphale.data.geography import departements, regions
 from omphale.errors import InputError, listing
 from omphale.readers.cells import Sheets
-from omphale.readers.codes import as_typed
+from omphale.readers.codes import as_typed, match_code
 from omphale.readers.words import counted, fold, plain, quoted
 
 _NO_GROUP = ("", "ZZZZZZZZZ")  # the second is Insee's, for a commune in no EPCI
 
 
-def zoning_table(cells: pd.DataFrame, sheets: Sheets) -> pd.DataFrame:
+def zoning_table(cells: pd.DataFrame, level: str, sheets: Sheets) -> pd.DataFrame:
     frame = pd.DataFrame(
         {
             "zone": cells["zone"].astype(str),
-            "group": cells["group"].astype(str).map(as_typed),
+            "group": _group_codes(
+                cells["group"].astype(str), level in ("commune", "departement"), sheets
+            ),
             "name": cells["name"].astype(str) if "name" in cells else "",
             "weight": cells["value"],
             "place": cells["place"],
@@ -52,6 +55,17 @@ def zoning_table(cells: pd.DataFrame, sheets: Sheets) -> pd.DataFrame:
     return frame[["zone", "group", "name", "weight"]].sort_values(
         ["zone", "group"], ignore_index=True
     )
+
+
+def _group_codes(labels: pd.Series, french: bool, sheets: Sheets) -> pd.Series:
+    """Groups that are départements or regions get back the zeros that a spreadsheet took."""
+    official = {"departement": departements, "region": regions}.get(sheets.layouts[0].group_level)
+    codes = {label: as_typed(label) for label in labels.unique()}
+    if official and french:
+        found = {label: match_code(code, official()) for label, code in codes.items() if code}
+        if all(found.values()):
+            codes |= {label: str(code) for label, code in found.items()}
+    return labels.map(codes)
 
 
 def _group_names(frame: pd.DataFrame, sheets: Sheets) -> list[str]:

@@ -150,7 +150,7 @@ def test_an_age_group_that_became_a_date(tmp_path, date):
 
 def test_deaths_by_completed_age_become_deaths_by_age_reached(tmp_path):
     body = (
-        "01,2020,F,0,100\n01,2020,F,1,10\n01,2020,F,79,40\n01,2020,F,80-89,200\n01,2020,F,90+,7\n"
+        "01,2020,T,0,100\n01,2020,T,1,10\n01,2020,T,79,40\n01,2020,T,80-89,200\n01,2020,T,90+,7\n"
     )
     # 15 % of infants, half of a single age, and a twentieth of a ten-year group move up.
     expected = [(0, 0, 85), (1, 1, 20), (2, 2, 5), (79, 79, 20), (80, 89, 210), (90, OPEN, 17)]

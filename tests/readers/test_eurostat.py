@@ -150,7 +150,7 @@ def test_births_and_deaths(tmp_path):
     births = "freq,unit,geo\\TIME_PERIOD\t2020\nA,NR,EE\t30\nA,NR,EE001\t20 e\nA,NR,EE004\t10\n"
     reading = read_text(tmp_path, births, file="estat_demo_r_births.tsv")
     assert rows_of(reading) == [("EE001", 2020, 0, OPEN, 20), ("EE004", 2020, 0, OPEN, 10)]
-    deaths = "sex,unit,age,geo\\time\t2020\nF,NR,Y85-89,EE001\t50\nF,NR,Y_GE90,EE001\t40\n"
+    deaths = "sex,unit,age,geo\\time\t2020\nT,NR,Y85-89,EE001\t50\nT,NR,Y_GE90,EE001\t40\n"
     reading = read_text(tmp_path, deaths, file="demo_r_magec3.tsv")
     assert [row[3:] for row in rows_of(reading)] == [(85, 89, 45), (90, OPEN, 45)]
 

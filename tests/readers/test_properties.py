@@ -62,7 +62,7 @@ def test_an_age_is_a_span_or_nothing(text):
         ("<15", (0, 14)),
         ("De 10 à 14 ans", (10, 14)), ("[5,10[", (5, 9)), ("05–09", (5, 9)), ("007", (7, 7)),
         ("95 ans ou plus", (95, OPEN)), ("Y_GE100", (100, OPEN)), ("85 and over", (85, OPEN)),
-        ("9-5", None), ("2.5", None), ("-3", None), ("200", None), ("plus de 60 ans", None),
+        ("9-5", None), ("2.5", None), ("-3", None), ("200", None), ("vers 60 ans", None),
     ],
 )  # fmt: skip
 def test_age_labels(label, span):

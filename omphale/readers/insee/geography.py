@@ -78,7 +78,8 @@ def read_membership(sheet: Sheet, header: int, groups: Sheet | None, options: Op
             notices.append(f"Communes in no {name}, and so left out of it: {outside.sum()}.")
         zoning = pd.DataFrame({"zone": zones, "group": codes})[~outside].reset_index(drop=True)
         zoning["name"] = [labels.get((column, code), "") for code in zoning.group]
-        table = Table("zoning", zoning.assign(weight=1.0), name, "commune", communes)
+        alone = tuple(zones[outside])
+        table = Table("zoning", zoning.assign(weight=1.0), name, "commune", communes, alone)
         tables += [table] if len(zoning) else []
     return Reading("Insee's table of what communes belong to", tuple(tables), {}, tuple(notices))
 

@@ -74,7 +74,7 @@ def read_p3d(sheets: Iterable[Sheet], file: str) -> Reading:
     if not values:
         raise InputError(f"{file}: no sheet of this table P3D has a year and values.\n{REMEDY}")
     notice = (
-        f"These sheets lack Insee's title, so someone has edited them: {listing(edited)}. "
+        f"These sheets lack Insee's title, so someone has edited them: {listing(sorted(edited))}. "
         "Only their columns headed as total fertility or life expectancy were read."
     )
     description = "Insee's table P3D: fertility and life expectancy by département"

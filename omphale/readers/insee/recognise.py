@@ -9,7 +9,7 @@ from pathlib import Path
 
 from omphale.readers.containers import open_zip
 from omphale.readers.insee import estimates, geography, history, indicators, national
-from omphale.readers.insee.cells import Sheet, key, sheets_of
+from omphale.readers.insee.cells import Sheet, key, sheets_of, year_of
 from omphale.readers.insee.options import narrow
 from omphale.readers.insee.text import HEAD_BYTES, LARGEST, head_sheet, text_sheet
 from omphale.readers.tables import Options, Reading
@@ -44,8 +44,12 @@ def read_workbook(book: Workbook, options: Options) -> Reading | None:
         return narrow(national.read_national(book, options), book.label, options, ("name",))
     names = [n for n in book.sheet_names if not options.sheet or fold(n) == fold(options.sheet)]
     supra = [name for name in book.sheet_names if key(name) == "zones supra communales"]
-    for index, head in enumerate(sheets_of(book, names[:2])):  # the first may hold notes
-        sheets = partial(sheets_of, book, names[index:])
+    years = [name for name in names if year_of(name)]
+    # The first sheet may hold notes, and some years may have lost their titles.
+    for head in sheets_of(book, list(dict.fromkeys([*names[:2], *years[:1], *years[-1:]]))):
+        start = names.index(head.name)
+        earlier = [name for name in names[:start] if name in years]
+        sheets = partial(sheets_of, book, [head.name, *earlier, *names[start + 1 :]])
         source = _Source(head, sheets, lambda: next(sheets_of(book, supra), None))
         if found := _read(source, options):
             return narrow(found[0], book.label, options, (*found[1], "sheet"))
