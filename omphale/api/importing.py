@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from omphale import limits
+from omphale.api import replacing
 from omphale.api.base import StudyBase, file_digest
 from omphale.api.projecting.communes import MERGERS
 from omphale.api.projecting.running import check_name
@@ -18,6 +19,7 @@ from omphale.errors import InputError, StudyError, listing, suggestion
 from omphale.files import PathLike
 from omphale.projection.trends import CONSTANT, ZERO
 from omphale.readers.tables import COLUMNS, Options, Reading, Table
+from omphale.readers.words import counted
 from omphale.store import database, digests, imports, references, trends
 from omphale.store.schema import NAMED
 
@@ -100,10 +102,17 @@ class Importing(StudyBase):
         with self.connect() as connection:
             known = {zone: name for zone, (name, _) in imports.zones(connection).items()}
             levels = tuple(database.get_meta(connection, "latest_levels", []))
-        found = []
+        found: list[tuple[Any, Reading]] = []
         for source in sources:
             reading = read(source, Options(**options, known_zones=known, known_levels=levels))
-            found.append((source, reading))
+            notices = [
+                f"Takes the place of the {table.kind} of {_label(other)}, where they have the "
+                "same zones and years."
+                for other, earlier in found
+                for table in reading.tables
+                if any(replacing.overlap(first, table) for first in earlier.tables)
+            ]
+            found.append((source, replace(reading, notices=(*reading.notices, *notices))))
             for table in reading.tables:
                 if table.kind == "population":  # the next files may go with these pyramids
                     known = (
@@ -113,7 +122,7 @@ class Importing(StudyBase):
                     )
                     levels = tuple(dict.fromkeys([table.level, *levels]))
         with self.connect(write=True) as connection:
-            return _store(connection, found)
+            return _store(connection, found, level_given=bool(options.get("level")))
 
     def add(self, reading: Reading, source: PathLike = "Python") -> Imported:
         """Store what a reader gave."""
@@ -135,8 +144,14 @@ class Importing(StudyBase):
             return imports.frame(connection, kind, name, zones)
 
 
-def _store(connection: Connection, found: Sequence[tuple[Any, Reading]]) -> list[Imported]:
-    labels = [Path(s).name if isinstance(s, str | os.PathLike) else "DataFrame" for s, _ in found]
+def _label(source: Any) -> str:
+    return Path(source).name if isinstance(source, str | os.PathLike) else "DataFrame"
+
+
+def _store(
+    connection: Connection, found: Sequence[tuple[Any, Reading]], level_given: bool = True
+) -> list[Imported]:
+    labels = [_label(source) for source, _ in found]
     notices = [list(reading.notices) for _, reading in found]
     tables = [
         (index, table) for index, (_, reading) in enumerate(found) for table in reading.tables
@@ -147,7 +162,8 @@ def _store(connection: Connection, found: Sequence[tuple[Any, Reading]]) -> list
     ):
         notices[index] += _admit(connection, table, labels[index])
         if table.kind != "zones":
-            imports.replace_rows(connection, table.kind, table.frame, table.name)
+            notices[index] += replacing.compare(connection, table, labels[index], level_given)
+            notices[index] += replacing.replace(connection, table)
     imported = []
     for (source, reading), label, said in zip(found, labels, notices, strict=True):
         contents = [_summary(table) for table in reading.tables]
@@ -185,6 +201,9 @@ def _admit(connection: Connection, table: Table, label: str) -> list[str]:
             raise InputError(
                 f"{label}: the study would pass {limits.ZONES:,} zones. Split it in two."
             )
+        new = [zone for zone in codes if zone not in with_pyramids]
+        if new and OWN_LEVEL in {levels[zone] for zone in new} & set(with_pyramids.values()):
+            notices.append(f"Added to the study's own zones: {listing(new)}.")
         for level in set(levels.values()):
             imports.note_level(connection, level)
         if (last := table.frame["year"].max()) > date.today().year + 1:
@@ -247,12 +266,10 @@ def _codes(table: Table) -> list[str]:
 def _summary(table: Table) -> str:
     frame, parts = table.frame, []
     if count := len(_codes(table)):
-        parts.append(
-            f"{count:,} zone{'s' * (count > 1)}" + f" ({table.level})" * (table.level != OWN_LEVEL)
-        )
+        parts.append(counted(count, "zone") + f" ({table.level})" * (table.level != OWN_LEVEL))
     if "group" in frame:
-        parts.append(f"{frame['group'].nunique():,} groups")
+        parts.append(counted(frame["group"].nunique(), "group"))
     if "year" in frame and frame["year"].max() > 0:
         parts.append("-".join(map(str, sorted({frame["year"].min(), frame["year"].max()}))))
     name = f" {table.name!r}" if table.name else ""
-    return f"{table.kind}{name}: {', '.join(parts) or f'{len(frame):,} rows'}"
+    return f"{table.kind}{name}: {', '.join(parts) or counted(len(frame), 'row')}"

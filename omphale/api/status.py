@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from omphale.api.base import StudyBase
 from omphale.errors import listing
+from omphale.readers.words import counted
 from omphale.store import database, imports, observed, rates, trends
 from omphale.store.schema import NAMED, TABLES
 
@@ -34,13 +35,18 @@ class Describing(StudyBase):
     def status(self) -> Status:
         holds = {"data": "synthetic: no real population"} if self.synthetic else {}
         with self.connect() as connection:
-            spans = []
+            spans, gaps = [], []
             for level in database.get_meta(connection, "levels", []):
                 have = observed.pyramid_years(connection, level)
                 spans.append(years := set().union(*have.values()))
                 holds[f"pyramids ({level})"] = _extent(len(have), min(years), max(years))
                 if len(years) <= max(years) - min(years):  # censuses, with no years between
                     holds[f"pyramids ({level})"] = f"{_extent(len(have))}, {listing(sorted(years))}"
+                if late := [zone for zone, own in have.items() if max(years) not in own]:
+                    gaps.append(f"pyramids of {max(years)} for {listing(late)}")
+            for kind in ("births", "deaths", "indicators") if spans else ():
+                if codes := imports.without_pyramids(connection, kind):
+                    gaps.append(f"pyramids for {listing(codes)}, whose {kind} go unused")
             for kind in TABLES:
                 if kind in NAMED:
                     text = listing(imports.set_names(connection, kind), 20)
@@ -63,7 +69,7 @@ class Describing(StudyBase):
             or "indicators" in holds,
             "a national trend named 'central': rates would stay constant": "central" in names,
         }
-        lacks = [text for text, held in wanted.items() if not held]
+        lacks = [text for text, held in wanted.items() if not held] + gaps
         described = {
             name: f"{run.base}-{run.horizon}"
             + (f", stale ({listing(changed)} changed)" if changed else "")
@@ -83,7 +89,7 @@ class Describing(StudyBase):
 
 
 def _extent(zones: int, first: int | None = None, last: int | None = None) -> str:
-    parts = [f"{zones:,} zone{'s' * (zones > 1)}"] if zones else []
+    parts = [counted(zones, "zone")] if zones else []
     if first is not None:
         parts.append(str(first) if first == last else f"{first}-{last}")
     return ", ".join(parts)

@@ -16,6 +16,8 @@ from omphale.store.schema import NAMED, TABLES
 if TYPE_CHECKING:
     import pandas as pd
 
+_CHANCE = 200  # a count may double by chance if it changes by no more
+
 
 def replace_rows(connection: Connection, kind: str, frame: pd.DataFrame, name: str = "") -> None:
     """Store a checked table, in place of what the study had for the same zones and years."""
@@ -23,6 +25,9 @@ def replace_rows(connection: Connection, kind: str, frame: pd.DataFrame, name: s
     if kind in NAMED:
         frame = frame.assign(**{kind: name})
     same = " AND ".join(f"old.{key} = new.{key}" for key in keys)
+    if kind == "rates":  # those of year 0 hold in every year
+        same += " AND (old.year = new.year OR 0 IN (old.year, new.year))"
+        keys = (*keys, "year")
     pyramids = kind == "population"
     with arrow.lent(connection, "incoming", _as_lists(frame) if pyramids else frame):
         connection.execute(
@@ -36,6 +41,76 @@ def replace_rows(connection: Connection, kind: str, frame: pd.DataFrame, name: s
                 "md5(incoming::VARCHAR) AS digest FROM incoming"
             )
         connection.execute(f"INSERT INTO {table} BY NAME {rows}")
+
+
+def displaced(connection: Connection, kind: str, frame: pd.DataFrame, name: str, by: str) -> int:
+    """How many stored rows a table would remove, though it has none for their value of `by`."""
+    table, keys = TABLES[kind]
+    columns = ", ".join((*keys, "year") if kind == "rates" else keys)
+    with arrow.lent(connection, "incoming", frame.assign(**{kind: name})):
+        new = f"(SELECT DISTINCT {columns}, {by} FROM incoming)"
+        sql = (
+            f"SELECT count(*) FROM {table} SEMI JOIN {new} USING ({columns}) "
+            f"ANTI JOIN {new} USING ({columns}, {by})"
+        )
+        return int(connection.execute(sql).fetchall()[0][0])
+
+
+def largest_leap(
+    connection: Connection, kind: str, frame: pd.DataFrame
+) -> tuple[str, int, float, int, float] | None:
+    """The zone whose total differs most, over twofold, from the study's for that year or the next
+    or the last: its code, its new year and total, and the stored year and total."""
+    table, column = TABLES[kind][0], frame.columns[-1]
+    if not connection.execute(f"SELECT 1 FROM {table} LIMIT 1").fetchall():
+        return None
+    stored = "list_sum(women) + list_sum(men)" if kind == "population" else column
+    totals = frame.groupby(["zone", "year"], observed=True)[[column]].sum().reset_index()
+    with arrow.lent(connection, "incoming", totals):
+        found = connection.execute(
+            f"SELECT * FROM (SELECT old.zone, new.year, new.{column} AS now, old.year, before "
+            f"FROM (SELECT zone, year, sum({stored}) AS before FROM {table} GROUP BY ALL) old "
+            "JOIN incoming new ON old.zone = new.zone::VARCHAR AND abs(old.year - new.year) <= 1 "
+            "QUALIFY row_number() OVER (PARTITION BY old.zone, new.year "
+            "ORDER BY abs(old.year - new.year), old.year) = 1) "
+            "WHERE greatest(now, before) > 2 * least(now, before) + ? "
+            "ORDER BY abs(now - before) DESC, 1, 2 LIMIT 1",
+            [_CHANCE],
+        ).fetchall()
+    return found[0] if found else None
+
+
+def finer_pyramids(connection: Connection, frame: pd.DataFrame) -> int:
+    """How many of the pyramids that these would replace have at least twice their age groups."""
+    sizes = frame.groupby(["zone", "year"], observed=True).size().rename("cells").reset_index()
+    with arrow.lent(connection, "incoming", sizes):
+        sql = (
+            "SELECT count(*) FROM pyramids old JOIN incoming new ON old.zone = new.zone::VARCHAR "
+            "AND old.year = new.year WHERE len(women) >= cells"
+        )
+        return int(connection.execute(sql).fetchall()[0][0])
+
+
+def ungroup(connection: Connection, name: str, codes: Sequence[str]) -> None:
+    """Take zones out of a zoning."""
+    with arrow.positions(connection, codes):
+        connection.execute(
+            "DELETE FROM zonings WHERE zoning = ? AND zone IN (SELECT zone FROM wanted)", [name]
+        )
+
+
+def rate_years(connection: Connection, name: str) -> set[int]:
+    rows = connection.execute("SELECT DISTINCT year FROM rates WHERE rates = ?", [name]).fetchall()
+    return {year for (year,) in rows}
+
+
+def without_pyramids(connection: Connection, kind: str) -> list[str]:
+    """The codes of a table by zone that are neither a zone with pyramids nor a group."""
+    rows = connection.execute(
+        f"SELECT zone FROM {TABLES[kind][0]} EXCEPT SELECT zone FROM zones WHERE level <> '' "
+        'EXCEPT SELECT "group" FROM zonings ORDER BY 1'
+    ).fetchall()
+    return [code for (code,) in rows]
 
 
 def _as_lists(frame: pd.DataFrame) -> dict[str, object]:
