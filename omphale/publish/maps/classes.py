@@ -24,16 +24,11 @@ _LABELS = {
 
 @dataclass(frozen=True)
 class Classes:
-    """Classes from the lowest up. A value equal to a break is in the class above it."""
+    """Classes from the lowest up. A value written as a break is in the class above it."""
 
     breaks: tuple[float, ...]
     colours: tuple[str, ...]  # one more than the breaks
-
-    @property
-    def decimals(self) -> int:
-        """How many it takes to write the breaks."""
-        exact = (n for n in range(_DIGITS) if all(round(b, n) == b for b in self.breaks))
-        return next(exact, _DIGITS)
+    decimals: int  # of the values, which are classed as they are written
 
     @property
     def borders(self) -> tuple[str, ...]:
@@ -42,7 +37,7 @@ class Classes:
 
     def index(self, values: Array) -> Integers:
         """The class of each value, and -1 where there is none."""
-        found = np.searchsorted(self.breaks, np.round(values, _DIGITS), side="right")
+        found = np.searchsorted(self.breaks, np.round(values, self.decimals), side="right")
         return np.where(np.isfinite(values), found, -1)
 
     def labels(self, lang: str) -> list[str]:
@@ -53,13 +48,20 @@ class Classes:
         under, between, over, only = _LABELS[lang]
         if not self.breaks:
             return [only]
-        ends = [number(value, self.decimals, lang) for value in self.breaks]
+        ends = [number(value, _decimals(self.breaks), lang) for value in self.breaks]
         middle = [between.format(*pair) for pair in pairwise(ends)]
         return [under.format(ends[0]), *middle, over.format(ends[-1])]
 
 
-def classify(values: Array, signed: bool = False, breaks: Sequence[float] | None = None) -> Classes:
+def classify(
+    values: Array,
+    signed: bool = False,
+    breaks: Sequence[float] | None = None,
+    decimals: int = _DIGITS,
+) -> Classes:
     """Classes for values of any shape: give those of every year to hold the classes fixed.
+
+    The values are to be written with `decimals`, or with those of the breaks if they have more.
 
     >>> classify(np.linspace(18, 43, 100)).breaks
     (20.0, 25.0, 30.0, 35.0, 40.0)
@@ -67,15 +69,21 @@ def classify(values: Array, signed: bool = False, breaks: Sequence[float] | None
     (-0.6, -0.4, -0.2, 0.0, 0.2, 0.4)
     """
     known = np.round(values[np.isfinite(values)], _DIGITS)
-    chosen = _round_breaks(known, signed) if breaks is None else _checked(breaks)
+    chosen = _round_breaks(known, signed, decimals) if breaks is None else _checked(breaks)
+    decimals = max(decimals, _decimals(chosen))
     if signed:
         # Given breaks take the same colours whatever the values, so that two maps compare.
-        return Classes(chosen, _diverging(chosen, known if breaks is None else known[:0]))
-    return Classes(chosen, _ramp("YlGnBu", 0.1, 0.88, len(chosen) + 1))
+        return Classes(chosen, _diverging(chosen, known if breaks is None else known[:0]), decimals)
+    return Classes(chosen, _ramp("YlGnBu", 0.1, 0.88, len(chosen) + 1), decimals)
 
 
 def is_dark(colour: str) -> bool:
     return bool(np.dot(to_rgb(colour), (0.3, 0.59, 0.11)) < 0.53)
+
+
+def _decimals(breaks: Sequence[float]) -> int:
+    """How many it takes to write them."""
+    return next((n for n in range(_DIGITS) if all(round(b, n) == b for b in breaks)), _DIGITS)
 
 
 def _checked(breaks: Sequence[float]) -> tuple[float, ...]:
@@ -89,7 +97,7 @@ def _checked(breaks: Sequence[float]) -> tuple[float, ...]:
     return chosen
 
 
-def _round_breaks(values: Array, signed: bool) -> tuple[float, ...]:
+def _round_breaks(values: Array, signed: bool, decimals: int) -> tuple[float, ...]:
     if not values.size or values.min() == values.max():
         return ()
     # The open classes at the ends take the outliers, which would leave the others one colour.
@@ -98,18 +106,22 @@ def _round_breaks(values: Array, signed: bool) -> tuple[float, ...]:
     if low == high:
         low, high = values.min(), values.max()
     crosses = signed and values.min() < 0 <= values.max()
-    if low > 0 and high > 10 * low and not crosses:
+    if crosses:  # as far on each side, or the outliers of the shorter one would stay pale
+        reach = max(-low, high)
+        candidates = _steps(max(-reach, values.min()), min(reach, values.max()), decimals)
+    elif low > 0 and high > 10 * low:
         candidates = _ladder(low, high)
     else:
-        candidates = _steps(min(low, 0), max(high, 0)) if crosses else _steps(low, high)
+        candidates = _steps(low, high, decimals)
     kept = {float(f"{value:.12g}") + 0.0 for value in candidates}
     return tuple(sorted(value for value in kept if values.min() < value <= values.max()))
 
 
-def _steps(low: float, high: float) -> Array:
+def _steps(low: float, high: float, decimals: int) -> Array:
     """The multiples of the smallest round step that gives few enough breaks."""
     unit = 10 ** np.floor(np.log10((high - low) / (_AUTOMATIC_BREAKS + 1)))
-    steps = (unit * factor for factor in (1, 2, 2.5, 5, 10))
+    quarters = [2.5] if round(2.5 * unit, decimals) == round(2.5 * unit, _DIGITS + 1) else []
+    steps = (unit * factor for factor in (1, 2, *quarters, 5, 10))
     multiples = (np.arange(np.ceil(low / s), np.floor(high / s) + 1) * s for s in steps)
     return next(found for found in multiples if len(found) <= _AUTOMATIC_BREAKS + 1)
 

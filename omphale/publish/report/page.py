@@ -178,7 +178,7 @@ class Pages:
     def _classes(self, values: Array, described: Indicator) -> dict[str, Any]:
         """The same in every year. A zone's ranks are a letter a year, and `_` for no value."""
         zones = values[self.content.zones]
-        classes = classify(zones, described.signed, described.breaks)
+        classes = classify(zones, described.signed, described.breaks, described.decimals)
         return {
             "colours": classes.colours,
             "borders": classes.borders,

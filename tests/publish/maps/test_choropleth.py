@@ -36,7 +36,7 @@ def content():
         {code: departement_outlines()[code] for code in list(NAMES)[:4]},
         frames,
         2070,
-        classify(frames[2070].values, True, [0, 1000]),
+        classify(frames[2070].values, True, [0, 1000], 1),
         unit="habitants",
         source="Source : essai.",
         signed=True,

@@ -51,6 +51,21 @@ def test_a_break_belongs_to_the_class_above_despite_rounding_error():
     assert classes.index(np.array([-0.1, -1e-15, 0.3, np.inf])).tolist() == [0, 1, 2, -1]
 
 
+def test_a_value_is_classed_as_it_is_written():
+    classes = classify(np.array([]), breaks=[17, 18], decimals=1)
+    assert classes.index(np.array([16.94, 16.96])).tolist() == [0, 1]  # 16.9 and 17.0
+    assert classify(np.array([]), breaks=[17.25], decimals=1).decimals == 2
+
+
+def test_the_outliers_of_the_shorter_side_are_as_dark_as_those_of_the_other():
+    classes = classify(np.append(np.linspace(-0.47, 0.25, 99), [0.5, 1.2]), signed=True)
+    assert classes.breaks == (-0.4, -0.2, 0, 0.2, 0.4)
+
+
+def test_quarters_add_no_decimal():
+    assert classify(np.linspace(1.56, 1.74, 100), decimals=1).breaks == (1.6, 1.65, 1.7)
+
+
 def test_given_breaks_keep_their_colours_whatever_the_values():
     low, high = (classify(np.array([v]), True, [-1, 1, 2]) for v in (-5.0, 5.0))
     assert low == high
