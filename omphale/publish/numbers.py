@@ -34,6 +34,20 @@ def number(value: float, decimals: int, lang: str, *, signed: bool = False) -> s
     return text.translate(_FRENCH) if lang == "fr" else text
 
 
+def agreed(text: str, lang: str) -> str:
+    """Settle each "(s)" by the number before it. French has no plural under two.
+
+    >>> agreed("+1.5 year(s)", "en"), agreed("1,5 an(s), 2 migrant(s) net(s)", "fr")
+    ('+1.5 years', '1,5 an, 2 migrants nets')
+    """
+
+    def settled(found: re.Match[str]) -> str:
+        plural = not re.fullmatch(r"[01](,\d+)?" if lang == "fr" else "1", found[1])
+        return found[0].replace("(s)", "s" * plural)
+
+    return re.sub(r"(\d[\d,.\u202f]*)( \w+\(s\))+", settled, text)
+
+
 def printable(text: str) -> str:
     r"""Text without the control characters that break XML and fonts.
 

@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator
 from omphale.data.notices import Notice
 from omphale.demography.conventions import Array
 from omphale.errors import InputError
-from omphale.publish.numbers import check_language, number
+from omphale.publish.numbers import agreed, check_language, number
 from omphale.publish.style import (
     GAIN,
     GREY,
@@ -96,7 +96,9 @@ def draw_growth(growth: Growth, lang: str = "en") -> Chart:
     with styled():
         figure, whole = new_chart(
             words["title"].format(*growth.years),
-            " ".join([f"{words[unit]}.", *(said.text(lang) for said in growth.about)]),
+            " ".join(
+                [f"{words[unit]}.", *(agreed(said.text(lang), lang) for said in growth.about)]
+            ),
             " ".join([words["method"], *caveats]),
             alert=" ".join(codes[code] for code in ("synthetic", "stale") if code in codes),
             size=(6.5 + 1.5 * columns, 1.5 + rows * height),

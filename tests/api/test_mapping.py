@@ -197,6 +197,12 @@ def test_a_split_zone_is_drawn_with_its_larger_part_unless_groups_have_outlines(
     assert (made.content.outlines["X"].bounds, made.notices) == ((21.3, 60, 24, 61), ())
 
 
+def test_a_map_of_one_zone_gives_its_value(central):
+    made = central.map("population", by="total")
+    texts = [text.get_text() for text in made.figure().axes[0].texts]
+    assert f"{made.content.frame.values[0]:,.0f}" in texts
+
+
 def test_a_title_and_a_source_of_ones_own(central):
     content = central.map("tfr", title="{a} in {year}", source="Source: us.", year=2030).content
     assert (content.frame.title, content.source) == ("{a} in 2030", "Source: us. Outlines: IGN.")

@@ -158,12 +158,13 @@ def test_a_simulation_has_fans_and_is_compared_only_on_the_same_ground(study, br
         page.select_option("#mapped", label="Probability of decline")
         page.select_option("#run", label="central")  # which has no such thing, and starts later
         assert page.inner_text("#shown-year") == str(study.get_run("central").base)
-        page.select_option("#zone", label="France métropolitaine")
+        page.select_option("#zone", label="Metropolitan France")
         assert page.input_value("#run") == "0"
         assert row(page, "population")[2] == "–"
     median = bayes.quantiles(zones="33", indicators="tfr", levels=[0.5])["value"]
     (line,) = bayes.plot_fan("33", indicator="tfr").axes[0].lines
     np.testing.assert_array_equal(line.get_ydata(), median)
+    assert "average since the base" in bayes.plot_fan(indicator="growth").texts[0].get_text()
 
     nation = quick.simulate(study, name="nation")
     past = nation.plot_population().axes[0].lines[0]

@@ -234,6 +234,8 @@ def test_the_map_of_decline_has_fixed_classes_and_no_total_that_leaves_zones_out
     content = run.map("probability_of_decline").content
     assert list(content.classes.breaks) == [10, 30, 50, 70, 90]
     assert np.isnan(content.frames[2018].total)
+    assert content.frame.title == "Probability of decline from 2013 to 2018"
+    assert "mean counts of" in run.map("population").content.subtitle
 
 
 def test_a_simulation_is_listed_decomposed_and_has_no_quotients(study, run, omphale):

@@ -10,8 +10,7 @@ from omphale.api.tables import Tables
 from omphale.demography import indicators
 from omphale.demography.conventions import Array
 from omphale.errors import InputError, listing
-
-AVERAGES = ("growth", "natural_growth", "migratory_growth")  # over the years since a start
+from omphale.publish.maps.wording import AVERAGES
 
 
 @dataclass(frozen=True)
@@ -41,8 +40,9 @@ class Question:
         names = " and ".join(repr(run.name) for run in self.runs)
         what = f"The pair of runs {names}" if self.versus else f"The run {names}"
         years = sorted(set.intersection(*(set(run.years) for run in self.runs)))
-        if not years:
-            raise InputError(f"{what} has no year in common. Run them over the same years.")
+        if not years or (len(years) == 1 and self.start == years[0]):
+            later = " after its start" * bool(years)
+            raise InputError(f"{what} has no year in common{later}. Run them over the same years.")
         for given in (asked, self.since):
             choose_years(given, years, what)
         year = years[-1] if asked is None else int(asked)

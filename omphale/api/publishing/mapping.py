@@ -7,13 +7,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from omphale.api.publishing.map_values import AVERAGES, Question
+from omphale.api.publishing.map_values import Question
 from omphale.api.selection import TOTAL
+from omphale.api.simulation.uncertainty import DECLINE
 from omphale.api.tables import Tables
 from omphale.errors import InputError, StudyError, listing
 from omphale.files import PathLike
-from omphale.publish.maps.wording import phrases
-from omphale.publish.numbers import check_language
+from omphale.publish.maps.wording import AVERAGES, phrases
+from omphale.publish.numbers import check_language, number
 
 if TYPE_CHECKING:
     import geopandas as gpd
@@ -92,7 +93,8 @@ class Mapping(Tables):
         credit = words["source"].format(self.base) if source is None else source
         if breaks is None and not question.is_difference:
             breaks = described.breaks
-        classes = classify(np.array([frame.values for frame in frames.values()]), signed, breaks)
+        values = np.array([frame.values for frame in frames.values()])
+        classes = classify(values, signed, breaks, described.decimals)
         content = Content(
             indicator,
             drawing.names,
@@ -100,10 +102,10 @@ class Mapping(Tables):
             frames,
             year,
             classes,
-            subtitle=_subtitle(question, by, words),
+            subtitle=_subtitle(question, by, lang),
             unit=unit,
             source=f"{credit} {words['ign'] * drawing.embedded}".strip(),
-            decimals=max(described.decimals, classes.decimals),
+            decimals=classes.decimals,
             signed=signed,
             synthetic=any(run.synthetic for run in question.runs),
             lang=lang,
@@ -150,12 +152,13 @@ def _frames(
     def heading(year: int) -> str:
         if title is not None:
             return title.replace("{year}", str(year))
-        form = "average" if question.indicator in AVERAGES else "change"
-        text = (
-            words[form].format(label, question.start, year)
-            if question.start
-            else f"{label}, {year}"
-        )
+        if question.start:
+            form = "average" if question.indicator in AVERAGES else "change"
+            text = words[form].format(label, question.start, year)
+        elif question.indicator == DECLINE and not question.versus:
+            text = words["period"].format(label=label, base=run.base, year=year)
+        else:
+            text = words["dated"].format(label=label, year=year)
         return words["gap"].format(text) if question.versus else text
 
     return {
@@ -165,9 +168,13 @@ def _frames(
     }
 
 
-def _subtitle(question: Question, by: str | None, words: dict[str, str]) -> str:
+def _subtitle(question: Question, by: str | None, lang: str) -> str:
+    run, words = question.run, phrases(lang)
     runs = words["versus" if question.versus else "run"].format(*(r.name for r in question.runs))
-    return runs if by == TOTAL else f"{runs}, {level_words(question.run, by, words)}"
+    if run.simulated and not question.versus:
+        form = "drawn" if question.indicator == DECLINE else "mean_of_draws"
+        runs = words[form].format(run.name, number(run.scenario["draws"], 0, lang))
+    return runs if by == TOTAL else f"{runs}, {level_words(run, by, words)}"
 
 
 def level_words(run: Tables, by: str | None, words: dict[str, str]) -> str:

@@ -10,7 +10,7 @@ from omphale.api.publishing.map_values import Question
 from omphale.api.publishing.mapping import level_words
 from omphale.api.publishing.report_course import Part, read_course, read_past
 from omphale.api.selection import TOTAL, ZonesLike
-from omphale.api.simulation.uncertainty import DECLINE
+from omphale.api.simulation.uncertainty import DECLINE, FRENCH_NATION
 from omphale.data.notices import Notice, notice
 from omphale.demography.catalogue import Indicator
 from omphale.errors import InputError, listing
@@ -112,7 +112,7 @@ class Plan:
         is_total = TOTAL in codes and (TOTAL not in self.names or self.by == TOTAL)
         if is_total:
             own = self.first.zone_names(TOTAL)[TOTAL]
-            names[TOTAL] = words["total"] if own == "Total" else own
+            names[TOTAL] = {"Total": words["total"], FRENCH_NATION: words["nation"]}.get(own, own)
         courses, parts = [], [self._parts(index, codes) for index in range(len(self.runs))]
         for run, its, described in zip(self.runs, parts, self.described, strict=True):
             if its:

@@ -134,6 +134,10 @@ def _key_figures(side: _Column, content: Content) -> None:
         side.write(content.words["total"], 9, weight="bold", figure=content.text(frame.total))
     known = zip(frame.values, content.names, strict=True)
     ranked = sorted(pair for pair in known if np.isfinite(pair[0]))
+    if len(ranked) == 1:  # which has no classes to tell its value
+        ((value, zone),) = ranked
+        side.rule()
+        side.write(_cut(content.name(zone)), 9, weight="bold", figure=content.text(value))
     count = min(_RANKED, len(ranked) // 2) if content.classes.breaks else 0
     for key, extremes in (("highest", ranked[::-1][:count]), ("lowest", ranked[:count])):
         if extremes:
@@ -141,7 +145,11 @@ def _key_figures(side: _Column, content: Content) -> None:
             side.write(content.words[key], 9, weight="bold")
         for value, zone in extremes:
             side.y += 2
-            side.write(content.name(zone)[:80], 9, figure=content.text(value))
+            side.write(_cut(content.name(zone)), 9, figure=content.text(value))
+
+
+def _cut(name: str) -> str:
+    return name if len(name) <= 80 else f"{name[:79]}…"
 
 
 def _zones(axes: Axes, content: Content, left: float, top: float) -> float:

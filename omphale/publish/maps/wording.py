@@ -3,6 +3,8 @@
 from omphale.data.texts import TEXTS
 from omphale.publish.numbers import in_language
 
+# Yearly averages over a period, which their titles must say.
+AVERAGES = ("growth", "natural_growth", "migratory_growth")
 _PHRASES = {
     "no_data": ("No data", "Pas de donnée"),
     "hatched": ("No data (hatched): {}.", "Pas de donnée (hachures) : {}."),
@@ -20,10 +22,17 @@ _PHRASES = {
     "code": ("Code", "Code"),
     "choose": ("Point at a zone, or choose one", "Survolez ou choisissez une zone"),
     "table": ("Table of values", "Tableau des valeurs"),
+    "dated": ("{label}, {year}", "{label} en {year}"),
+    "period": ("{label} from {base} to {year}", "{label} entre {base} et {year}"),
     "average": ("{}, yearly average from {} to {}", "{}, moyenne annuelle de {} à {}"),
     "change": ("{}: change from {} to {}", "{} : variation de {} à {}"),
     "gap": ("{} (gap between two scenarios)", "{} (écart entre deux scénarios)"),
     "run": ("Scenario “{}”", "Scénario « {} »"),
+    "drawn": ("Simulation “{}” ({} draws)", "Simulation « {} » ({} tirages)"),
+    "mean_of_draws": (
+        "Simulation “{}” (mean counts of {} draws)",
+        "Simulation « {} » (effectifs moyens de {} tirages)",
+    ),
     "versus": ("Scenario “{}” minus scenario “{}”", "Scénario « {} » moins scénario « {} »"),
     "level_departement": ("by département", "par département"),
     "level_region": ("by region", "par région"),

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from omphale.demography.conventions import AGES, Array
+from omphale.publish.maps.wording import AVERAGES
 from omphale.publish.report.content import Content, Course
 from omphale.publish.style import GREY, INK, SERIES, Chart, localise, new_chart, styled
 
@@ -36,7 +37,7 @@ def pyramid(content: Content, place: int, year: int) -> Chart:
             axes.stairs(sign * start[row], baseline=None, linewidth=0.9, zorder=2, **line)
         reach = 1.04 * both.max() / size or 1
         axes.axvline(0, color="white", linewidth=0.8)
-        axes.set(xlim=(-reach, reach), ylim=(0, AGES), xlabel=unit, ylabel=words["age"])
+        axes.set(xlim=(-reach, reach), ylim=(0, AGES + 2), xlabel=unit, ylabel=words["age"])
         axes.grid(True, axis="x")
         axes.xaxis.set_major_locator(MaxNLocator(8, steps=[1, 2, 5, 10], symmetric=True))
         localise(axes.xaxis, content.lang, absolute=True)
@@ -118,8 +119,11 @@ def fan(content: Content, place: int, indicator: str) -> Chart:
     unit, size = described.unit(lang), 1.0
     if indicator.startswith("population"):
         unit, size = _unit(levels, words)
+    title = described.label(lang)
+    if indicator in AVERAGES:
+        title = words["average_since"].format(label=title)
     with styled():
-        figure, axes = _chart(content, place, described.label(lang), unit[:1].upper() + unit[1:])
+        figure, axes = _chart(content, place, title, unit[:1].upper() + unit[1:])
         if indicator == "population":
             _observed(axes, content, content.past[place] / size)
         axes.plot(course.years, levels[:, 2] / size, color=SERIES[0], label=words["median"])

@@ -9,7 +9,7 @@ function showSummary() {
   const [first, last] = [people[0], people[year - base]];
   const facts = { run: run.name, base, year, first: number(first), last: number(last) };
   const bands = quantilesOf("population"), rank = run.years.indexOf(year);
-  const sentences = [say(year === base ? "lead_base" : "lead", { ...facts, change: number(100 * (last / first - 1), 1, true) })];
+  const sentences = [say(year === base ? "lead_base" : bands ? "lead_mean" : "lead", { ...facts, change: number(100 * (last / first - 1), 1, true) })];
   if (bands && year > base) sentences.push(say("lead_range", { year, low: number(bands[0][rank]), high: number(bands[4][rank]) }));
   if (year > base && known(valueOf("share_65_plus"))) {
     const [was, old] = [base, year].map((when) => written("share_65_plus", valueOf("share_65_plus", when)));

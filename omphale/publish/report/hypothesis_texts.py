@@ -251,7 +251,7 @@ SENTENCES = {
     "tfr_prior": (
         "Before seeing the data, long-run fertility is put at {} children per woman (standard "
         "deviation {}).",
-        "A priori, la fécondité de long terme est de {} enfant par femme (écart-type {}).",
+        "A priori, la fécondité de long terme est de {} enfant(s) par femme (écart-type {}).",
     ),
     "migration_prior": (
         "Before seeing the data, long-run net migration is put at {} people a year (standard "

@@ -31,6 +31,13 @@ _PHRASES = {
         "Selon le scénario « {run} », la population passerait de {first} habitants en {base} à "
         "{last} en {year} ({change} %).",
     ),
+    "lead_mean": (
+        "On average over the draws of the simulation “{run}”, the population would go from {first} "
+        "in {base} to {last} in {year} ({change}%).",
+        "En moyenne sur les tirages de la simulation « {run} », la population passerait de {first} "
+        "habitants en {base} à {last} en {year} ({change} %).",
+    ),
+    "nation": ("Metropolitan France", "France métropolitaine"),
     "lead_old": (
         "People aged 65 and over would make up {old}%, against {was}% in {base}.",
         "La part des 65 ans ou plus serait de {old} %, contre {was} % en {base}.",
@@ -45,12 +52,14 @@ _PHRASES = {
     ),
     "in_year": ("{value} in {year}", "{value} en {year}"),
     "since": ("from {base} to {year}", "de {base} à {year}"),
-    "dated": ("{label}, {year}", "{label} en {year}"),
     "averaged": (
         "{label}, yearly average from {base} to {year}",
         "{label}, moyenne annuelle de {base} à {year}",
     ),
-    "average_since": ("{label}, yearly average since the base", "{label}, moyenne depuis la base"),
+    "average_since": (
+        "{label}, yearly average since the base",
+        "{label}, moyenne annuelle depuis la base",
+    ),
     "too_early": (
         "This indicator has no value in {year}: choose another year.",
         "Cet indicateur n’a pas de valeur en {year} : choisissez une autre année.",

@@ -12,7 +12,8 @@ function showZones() {
   const classes = run.classes[byId("mapped").value], column = run.years.indexOf(year);
   const rank = (place) => data.alphabet.indexOf(classes.ranks[place][column]);
   const valued = zonePlaces.filter((place) => known(mappedValue(place)));
-  const title = say(AVERAGES.includes(name) && year > run.base ? "averaged" : "dated", { label, year, base: run.base });
+  const form = AVERAGES.includes(name) ? "averaged" : name === "probability_of_decline" ? "period" : "dated";
+  const title = say(year > run.base ? form : "dated", { label, year, base: run.base });
   const notes = byId("map") ? paintMap(classes, rank) : rankZones(valued, (place) => classes.colours[rank(place)]);
   const figure = caption("zones", title, [capital(unit), runLabel()], valued.length ? notes : say("too_early", { year }));
   if (opens.size > 2) add(figure.querySelector(".note"), "span", { class: "hint" }, ` ${words.click}`);

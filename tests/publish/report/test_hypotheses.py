@@ -38,7 +38,7 @@ def told(keys, lang="en", **options):
         # Age 18 takes the rate of age 20, so a peak at 20 moves to 18.
         (
             {"migration": {"shift": [{"sex": "F", "by": 2}]}},
-            "women: moves happen 2 year(s) younger",
+            "women: moves happen 2 years younger",
         ),
         ({"migration": {"flows": [{"origins": ["01"], "factor": 0.5}]}}, "Ain (01) to any zone"),
         ({"calibration": {"parent": {"zone": ["2A", "2B"]}}}, "zone 2A + 2B of the run “central”"),
