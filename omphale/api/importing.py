@@ -99,6 +99,7 @@ class Importing(StudyBase):
         """
         from omphale.readers.entry import read
 
+        options = {key: _option(key, value) for key, value in options.items()}
         with self.connect() as connection:
             known = {zone: name for zone, (name, _) in imports.zones(connection).items()}
             levels = tuple(database.get_meta(connection, "latest_levels", []))
@@ -141,7 +142,20 @@ class Importing(StudyBase):
                 raise InputError(
                     f"The study has no {kind} named {name!r}. {suggestion(name, known)}"
                 )
-            return imports.frame(connection, kind, name, zones)
+            return imports.frame(
+                connection, kind, name, [zones] if isinstance(zones, str) else zones
+            )
+
+
+def _option(key: str, value: Any) -> Any:
+    """As the command line would give it: `within=33` is "33", and `year="2020"` is 2020."""
+    if value is None or key == "repair_ages":
+        return value
+    if key != "year":
+        return str(value)
+    if not str(value).isdecimal():
+        raise InputError(f"year is {value!r}. Give one year, such as 2020.")
+    return int(value)
 
 
 def _label(source: Any) -> str:

@@ -46,6 +46,9 @@ def compare(connection: Connection, table: Table, label: str, level_given: bool)
     """Point out counts that are far from the study's, and pyramids that lose detail."""
     if table.kind not in ("population", "births", "deaths", "estimates"):
         return []
+    codes = set(table.frame["zone"].unique())
+    if codes.isdisjoint(imports.zones_with(connection, table.kind)):
+        return []
     notices = []
     if leap := imports.largest_leap(connection, table.kind, table.frame):
         zone, year, now, then, before = leap
@@ -53,7 +56,7 @@ def compare(connection: Connection, table: Table, label: str, level_given: bool)
             f"zone {zone} has {now:,.0f} in {year}, and the study has {before:,.0f} "
             f"for it in {then} ({table.kind})"
         )
-        shared = table.level == "departement" and set(table.frame["zone"].unique()) <= {*regions()}
+        shared = table.level == "departement" and codes <= regions().keys()
         if shared and not level_given:
             raise InputError(
                 f"{label}: {gap}. These codes can be regions or départements.\n"

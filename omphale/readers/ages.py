@@ -84,7 +84,7 @@ def undo_date(cell: object) -> Span | None:
         if sorted(parts) == [1, 10]:  # 10-14 became the first of October 2014
             parts = [10, year]
     first, last = sorted(parts)
-    return (first, last) if 1 <= first <= 12 and first < last <= 31 else None
+    return (first, last) if 1 <= first <= 12 and first < last <= 30 else None
 
 
 def age_label(first: int, last: int) -> str:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from omphale.errors import InputError, listing, suggestion
+from omphale.readers.codes import match_code
 from omphale.readers.grid import Grid
 from omphale.readers.headers import ZONE_WORDS, holds_remarks, key_role, value_labels
 from omphale.readers.tables import Options
@@ -74,6 +75,7 @@ def assign_roles(layout: Layout, stacks: list[Stack], options: Options) -> None:
         layout.keys.pop("group", None)
     if "group" not in layout.keys and "zone" in layout.keys:
         _assign_name(layout, places)
+    _assign_zones_across(layout, options)
     _assign_unknown(layout, options)
 
 
@@ -191,6 +193,19 @@ def _complete_labels(layout: Layout) -> None:
         layout.keys.pop("measure", None)
 
 
+def _assign_zones_across(layout: Layout, options: Options) -> None:
+    """With no column of zones, each heading may be one of the study's zones."""
+    if options.zone or not layout.keys.keys().isdisjoint(("zone", "origin", "destination")):
+        return
+    taken = layout.keys.values()
+    others = {c: text for c, text in enumerate(layout.header) if text and c not in taken}
+    zones = [text for text in others.values() if plain(text) not in ("total", "ensemble")]
+    names = set(options.known_zones.values())
+    if len(zones) > 1 and all(t in names or match_code(t, options.known_zones) for t in zones):
+        measure = {} if "measure" in layout.keys else {"measure": "value"}
+        layout.values = {c: {"zone": text, **measure} for c, text in others.items()}
+
+
 def _assign_unknown(layout: Layout, options: Options) -> None:
     """Give a role to columns with unknown headings, where only one reading is possible."""
     keys = layout.keys
@@ -209,7 +224,7 @@ def _assign_unknown(layout: Layout, options: Options) -> None:
         keys["group"] = _only_group(layout, spare, options)
     elif options.kind not in (None, "zones", "zoning") and not layout.values and len(spare) == 1:
         layout.values = {spare[0]: {} if "measure" in keys else {"measure": "value"}}
-    elif keys.keys().isdisjoint(("zone", "origin")) and not options.zone and spare[:1] == [0]:
+    elif layout.roles.isdisjoint(("zone", "origin")) and not options.zone and spare[:1] == [0]:
         national = "rates" in layout.measures or options.kind == "rates"
         if not national:
             keys["zone"] = 0

@@ -11,6 +11,8 @@ from omphale.readers.cells import Sheets
 from omphale.readers.codes import REGION_PREFIX, city_of, commune_code, match_code
 from omphale.readers.words import plain, quoted
 
+_SUMS = {"20": {"2A", "2B"}, "97": {"971", "972"}}  # beside these parts, a code is their subtotal
+
 
 class Match(NamedTuple):
     code: str
@@ -97,7 +99,9 @@ def by_code(
                 f"{found[label].code}. If not, give --level {other}."
             )
     usual = next(iter(found.values())).level
-    found = {label: found.get(label) or Match(text, usual) for label, text in typed.items()}
+    codes = {match.code for match in found.values()}
+    sums = {text for text, parts in _SUMS.items() if parts <= codes}
+    found = {k: found.get(k) or Match(text, usual) for k, text in typed.items() if text not in sums}
     levels = {match.code: match.level for match in found.values()}
     if len(set(levels.values())) > 1 and not _nested(levels):
         return {label: match._replace(level="zone") for label, match in found.items()}

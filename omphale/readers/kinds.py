@@ -209,7 +209,12 @@ def missing_columns(kind: str | None, lacking: list[str], layout: Layout) -> Inp
         else "Name it population, births, deaths, flow or rate, or say what it holds with --as."
     )
     if lacking == ["figures"] and any(re.search(r"\d{4}", heading) for heading in layout.header):
-        remedy = "Give a column for each calendar year, headed as 2020: no months or split years."
+        remedy = (
+            "Give a column for each calendar year, headed as 2020: no months or split years. "
+            "A count of 31 December goes under the next year."
+        )
+    elif not layout.roles & {"zone", "origin"}:
+        remedy += " Zones can head the columns only once the study has their pyramids."
     return InputError(
         f"{layout.grid.label} has no column for the {' or the '.join(lacking)}. Its columns are: "
         f"{listing(map(quoted, filter(None, layout.header)), most=10)}.\n"

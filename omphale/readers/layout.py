@@ -42,7 +42,7 @@ def find_layout(grid: Grid, options: Options) -> Layout | None:
     top = bottom = scores.index(max(scores))
     while bottom + 1 < len(head) and _continues(head[top], head[bottom + 1]):
         bottom += 1
-    while top > 0 and _spans(head[top - 1], head[bottom]):
+    while top > 0 and any(_spans(head[top - 1], row) for row in head[top : bottom + 1]):
         top -= 1
     _refuse_figures_above(grid, top)
     rows = head[top : bottom + 1]
@@ -111,7 +111,9 @@ def _fixed(layout: Layout, above: list[list[str]]) -> dict[str, str]:
         if role in ("year", "sex", "age", "unit") and plain(cells[0]) != "date":
             fixed[role] = cells[1]
     dated = set(
-        re.findall(r"\b(?:en|in|janvier|january) (1[7-9]\d\d|2\d{3})\b", fold(layout.title))
+        re.findall(
+            r"\b(?:en|in|janvier|january) (1[7-9]\d\d|2\d{3})\b(?![-/]\d)", fold(layout.title)
+        )
     )
     # In "Births 2019, geography of 1 January 2021", the date is not that of the figures.
     first = re.findall(r"\b(?:1[7-9]\d\d|2\d{3})\b", layout.title)[:1]

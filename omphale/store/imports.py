@@ -56,14 +56,17 @@ def displaced(connection: Connection, kind: str, frame: pd.DataFrame, name: str,
         return int(connection.execute(sql).fetchall()[0][0])
 
 
+def zones_with(connection: Connection, kind: str) -> set[str]:
+    rows = connection.execute(f"SELECT DISTINCT zone FROM {TABLES[kind][0]}").fetchall()
+    return {code for (code,) in rows}
+
+
 def largest_leap(
     connection: Connection, kind: str, frame: pd.DataFrame
 ) -> tuple[str, int, float, int, float] | None:
     """The zone whose total differs most, over twofold, from the study's for that year or the next
     or the last: its code, its new year and total, and the stored year and total."""
     table, column = TABLES[kind][0], frame.columns[-1]
-    if not connection.execute(f"SELECT 1 FROM {table} LIMIT 1").fetchall():
-        return None
     stored = "list_sum(women) + list_sum(men)" if kind == "population" else column
     totals = frame.groupby(["zone", "year"], observed=True)[[column]].sum().reset_index()
     with arrow.lent(connection, "incoming", totals):

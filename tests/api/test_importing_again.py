@@ -40,6 +40,11 @@ def test_zonings_and_rates(study):
     assert study.table("rates", "r")["rate"].tolist() == [0.6]
 
 
+def test_options_may_be_numbers_or_text(study):
+    study.import_(frame("age births", ("15-49", 5)), zone=33, year="2019", within=33)
+    assert study.table("births", zones="33").values.tolist() == [["33", 2019, 15, 49, 5]]
+
+
 def test_two_files_of_the_same_rows(study):
     flows = [frame("origin destination year flow", ("A", other, 2019, 5)) for other in "BC"]
     said = told(study.import_(*flows))

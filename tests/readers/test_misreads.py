@@ -33,6 +33,8 @@ def test_over_an_age_that_another_group_holds_starts_at_the_next(tmp_path):
         ("zone;year;sex;age;deaths\nA;2019;F;0-59;12\nA;2019;F;60+;9\n", {}, "women only"),
         ("zone;year;sex;deaths\nA;2019;F;1\nA;2019;H;2\nB;2019;H;90\n", {}, "row 4.*men only"),
         ("Birth rate\nzone;2019;2020\nA;11,2;10,2\n", {"file": "births.csv"}, "--as"),
+        ("Naissances en 2015-2019\nzone;births\nA;500\n", {}, "--year"),
+        ("zone;31/12/2019;31/12/2020\nA;5;6\n", {"kind": "estimates"}, "31 December"),
         ("Births 2019, areas of 1 January 2021\nzone;births\nA;10\n", {}, "--year"),
         ("commune;maire;bassin\n33063;Paul;X\n", {"kind": "zoning"}, "'maire', 'bassin'"),
     ],
@@ -89,6 +91,23 @@ def test_totals_under_any_heading_beside_remarks(tmp_path):
 def test_the_groups_of_a_zoning(tmp_path, text, name, group):
     reading = read_text(tmp_path, text, kind="zoning", name=name)
     assert rows_of(reading) == [("01053", group, "", 1)]
+
+
+def test_corsica_does_not_count_beside_its_departements(tmp_path):
+    text = "dep;year;births\n2A;2020;5\n2B;2020;6\n20;2020;11\n"
+    assert [row[0] for row in rows_of(read_text(tmp_path, text, level="dep"))] == ["2A", "2B"]
+
+
+def test_zones_across(tmp_path):
+    study = {"known_zones": {"01": "Ain", "2A": ""}, "known_levels": ("departement",)}
+    reading = read_text(tmp_path, "Année;1;2A;Total\n2019;5;6;11\n", kind="births", **study)
+    assert rows_of(reading) == [("01", 2019, 0, 999, 5), ("2A", 2019, 0, 999, 6)]
+
+
+def test_a_pivot_table_of_sexes_then_ages(tmp_path):
+    text = ";sex;F;;M;\n;age;0-59;60+;0-59;60+\nzone;year;;;;\nA;2020;11;12;13;14\n"
+    rows = rows_of(read_text(tmp_path, text, kind="population"))
+    assert [(row[2], row[-1]) for row in rows] == [("F", 11), ("F", 12), ("M", 13), ("M", 14)]
 
 
 def test_own_codes_stay_whole(tmp_path):
