@@ -18,15 +18,15 @@ from omphale.api.derived.indicators import DerivedIndicators
 from omphale.api.derived.recipes import OBSERVED, SHARES, Recipe, given
 from omphale.api.derived.tables import DerivedTable, measures_of
 from omphale.api.exporting import Exporting
+from omphale.api.projecting.named_tables import read_named
 from omphale.api.projecting.running import check_name
-from omphale.api.selection import YearsLike, ZonesLike, choose_years, find_zone
+from omphale.api.selection import YearsLike, ZonesLike, choose_years
 from omphale.data.notices import Notice, notice
 from omphale.demography.conventions import Integers
 from omphale.errors import InputError, ScenarioError, suggestion
 from omphale.files import PathLike
 from omphale.projection.scenario import Derived
 from omphale.readers.scenario import load_scenario
-from omphale.store import imports
 from omphale.store import rates as stored
 
 if TYPE_CHECKING:
@@ -145,26 +145,19 @@ class Deriving(DerivedIndicators, Exporting):
         return replace(recipe, keys=changed(recipe.keys, **short))
 
     def _read(self, source: Any, kind: str, key: str, said: list[Notice]) -> pd.DataFrame:
-        """A table of totals by zone and year. Each of its zones must be known."""
-        import pandas as pd
-
-        from omphale.readers.entry import read
-        from omphale.readers.tables import Options
-
+        """A table of totals by zone and year."""
+        remedy = "Give the columns zone, year and value."
         with self.connect() as connection:
-            known = {zone: name for zone, (name, _) in imports.zones(connection).items()}
-        known |= self.zones
-        level = self.record.details["level"]
-        reading = read(source, Options(kind=kind, known_zones=known, known_levels=(level,)))
-        said += [Notice.of("reading", text, text) for text in reading.notices]
-        tables = [each.frame for each in reading.tables if each.kind == kind]
-        if not tables:
-            raise InputError(
-                f"{option(key)} is {reading.description}. Give the columns zone, year and value."
+            frame, notices = read_named(
+                connection,
+                source,
+                kind,
+                zones=self.zones,
+                level=self.record.details["level"],
+                where=option(key),
+                refusal=lambda it: InputError(f"{option(key)} is {it}. {remedy}"),
             )
-        frame = pd.concat(tables)
-        for zone in set(frame["zone"]) - set(known):
-            find_zone(zone, known, f"{option(key)}: the study")
+        said += notices
         return frame
 
     def _save(self, name: str, recipe: Recipe | None, rows: Integers) -> None:

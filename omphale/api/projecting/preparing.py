@@ -14,6 +14,7 @@ from omphale.api.base import StudyBase, file_digest
 from omphale.api.projecting.housing import lead
 from omphale.api.projecting.inputs import COMPONENTS, Inputs, narrowed
 from omphale.api.projecting.moves import flow_counts
+from omphale.api.projecting.named_tables import read_named
 from omphale.api.projecting.parent import age_gap, parent_control
 from omphale.api.projecting.territory import Territory, check_horizon
 from omphale.api.selection import find_zone
@@ -30,7 +31,7 @@ from omphale.projection.year import Goal, Plan
 from omphale.quotients.observations import Rows
 from omphale.quotients.reference import Reference
 from omphale.readers.scenario import Loaded
-from omphale.store import imports, observed
+from omphale.store import observed
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -169,28 +170,21 @@ class _Gathering:
         return narrowed(rows, self.kept, len(self.territory.codes))
 
     def read(self, source: str, kind: str, key: str) -> pd.DataFrame:
-        """The table in a file that the scenario names. Each of its zones must be known."""
-        import pandas as pd
-
-        from omphale.readers.entry import read
-        from omphale.readers.tables import Options
-
-        known = {zone: name for zone, (name, _) in imports.zones(self.inputs.connection).items()}
-        known |= self.territory.names
-        options = Options(kind=kind, known_zones=known, known_levels=(self.territory.level,))
-        reading = read(self.loaded.frames.get(source, source), options)
+        """The table in a file that the scenario names."""
+        territory, where = self.territory, f"{self.label}: {key}"
+        frame, said = read_named(
+            self.inputs.connection,
+            self.loaded.frames.get(source, source),
+            kind,
+            zones=territory.names,
+            level=territory.level,
+            where=where,
+            refusal=lambda it: ScenarioError(f"{where}: {source} is {it}. Name a table of {kind}."),
+        )
         if source not in self.loaded.frames:
             self.used[f"file:{source}"] = file_digest(source)
-        self.notices += [Notice.of("reading", said, said) for said in reading.notices]
-        tables = [table.frame for table in reading.tables if table.kind == kind]
-        if not tables:
-            raise ScenarioError(
-                f"{self.label}: {key}: {source} is {reading.description}. Name a table of {kind}."
-            )
-        frame = pd.concat(tables)
-        for zone in set(frame["zone"]) - set(known):
-            find_zone(zone, known, f"{self.label}: {key}: the study")
-        codes, territory = set(frame["zone"]), self.territory
+        self.notices += said
+        codes = set(frame["zone"])
         if territory.zoning and codes < set(territory.codes) and codes <= set(territory.members):
             zones = listing(sorted(codes))
             self.notices.append(notice("as_groups", key=key, zones=zones, by=territory.zoning))
