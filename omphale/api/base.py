@@ -14,7 +14,7 @@ from omphale.data.notices import Notice
 from omphale.demography.catalogue import INDICATORS, Indicator
 from omphale.errors import InputError, StudyError, suggestion
 from omphale.files import PathLike
-from omphale.store import database, digests, runs
+from omphale.store import database, digests, imports, runs
 
 if TYPE_CHECKING:
     from duckdb import DuckDBPyConnection as Connection
@@ -114,6 +114,12 @@ class RunBase:
         """The projected zones' codes and names, in the order of the arrays."""
         with self.connect() as connection:
             return runs.zones(connection, self.record)
+
+    @cached_property
+    def source_key(self) -> str:
+        """The phrase of the default source line."""
+        with self.connect() as connection:
+            return "source_insee" if imports.has_insee_data(connection) else "source"
 
     def changed_inputs(self) -> list[str]:
         """The inputs that are no longer what the run was made from."""

@@ -1,21 +1,14 @@
 """xlsx workbooks: frozen headers, text that stays text, and a sheet of metadata."""
 
-import io
-import re
-import shutil
-import tempfile
 from collections.abc import Iterable, Mapping
-from itertools import chain
+from math import isfinite
 from pathlib import Path
-from typing import IO, Any
-from zipfile import ZIP_DEFLATED, ZipFile
+from typing import Any
 
 import pandas as pd
 import xlsxwriter
-from xlsxwriter.utility import xl_col_to_name
 
 from omphale.errors import InputError
-from omphale.publish.sheet_rows import column_styles, rows_xml
 
 MOST_ROWS = 1_048_576
 COUNTS = ("births", "deaths", "net_migration", "adjustment", "flow", "target")
@@ -43,58 +36,45 @@ def write_workbook(
     def said(words: str) -> str:
         return " ".join(FRENCH.get(word, word) for word in words.split()) if lang == "fr" else words
 
-    firsts, parts = {}, {}
-    for rank, (name, blocks) in enumerate(sheets.items(), 1):
-        rest = iter(blocks)
-        firsts[name] = next(rest)
-        parts[f"xl/worksheets/sheet{rank}.xml"] = chain([firsts[name]], rest)
-    about = pd.DataFrame([(said(key), text) for key, text in metadata.items()], columns=[0, 1])
-    parts[f"xl/worksheets/sheet{len(sheets) + 1}.xml"] = chain([about])
-    with (
-        ZipFile(_headed(firsts, *map(said, ("metadata", "key", "value")))) as headed,
-        ZipFile(path, "w", ZIP_DEFLATED, compresslevel=3) as book,
-    ):
-        for part in headed.namelist():
-            with book.open(part, "w") as file:
-                if part in parts:
-                    _fill(file, headed.read(part).decode(), parts[part], path.parent)
-                else:
-                    file.write(headed.read(part))
-
-
-def _headed(firsts: Mapping[str, pd.DataFrame], metadata: str, *headings: str) -> IO[bytes]:
-    """The whole workbook but its rows. `metadata` and `headings` are those of the last sheet."""
-    made = io.BytesIO()
-    with xlsxwriter.Workbook(made, {"in_memory": True}) as book:
-        header = book.add_format({"bold": True, "bottom": 1, "bg_color": "#E8EDF2"})
-        for name, block in firsts.items():
-            _head(book, book.add_worksheet(name), block, header)
-        about = book.add_worksheet(metadata)
+    book = xlsxwriter.Workbook(path, {"constant_memory": True, "tmpdir": path.parent})
+    header = book.add_format({"bold": True, "bottom": 1, "bg_color": "#E8EDF2"})
+    try:
+        for name, blocks in sheets.items():
+            _fill(book, book.add_worksheet(name), blocks, header)
+        about = book.add_worksheet(said("metadata"))
         about.set_column(0, 0, 18)
         about.set_column(1, 1, 110, book.add_format({"text_wrap": True, "valign": "top"}))
         about.freeze_panes(1, 0)
-        about.write_row(0, 0, headings, header)
-    return made
+        about.write_row(0, 0, [said("key"), said("value")], header)
+        for row, (key, text) in enumerate(metadata.items(), 1):
+            about.write_string(row, 0, said(key))
+            about.write_string(row, 1, text)
+    finally:
+        try:
+            book.close()
+        except xlsxwriter.exceptions.FileCreateError as error:
+            raise error.args[0] from None
 
 
-def _fill(file: IO[bytes], sheet: str, blocks: Iterable[pd.DataFrame], scratch: Path) -> None:
-    """The XML of a sheet with its rows, which wait on disk: it starts by saying how many."""
-    styles, count = column_styles(sheet), 1
-    with tempfile.TemporaryFile(dir=scratch) as rows:
-        for block in blocks:
-            if count + len(block) > MOST_ROWS:
-                raise InputError(
-                    f"The table has more rows than a sheet holds ({MOST_ROWS:,}).\nUse --wide, "
-                    "keep fewer rows with --by, --zone or --year, or write CSV or Parquet."
-                )
-            rows.writelines(rows_xml(block, count + 1, styles))
-            count += len(block)
-        extent = f'<dimension ref="A1:{xl_col_to_name(len(styles) - 1)}{count}"/>'
-        head, *tail = re.sub("<dimension [^>]*>", extent, sheet).partition("</sheetData>")
-        file.write(head.encode())
-        rows.seek(0)
-        shutil.copyfileobj(rows, file)
-        file.write("".join(tail).encode())
+def _fill(book: Any, sheet: Any, blocks: Iterable[pd.DataFrame], header: Any) -> None:
+    row = 0
+    for block in blocks:
+        numeric = [pd.api.types.is_numeric_dtype(kind) for kind in block.dtypes]
+        if row == 0:
+            _head(book, sheet, block, header)
+        if row + len(block) >= MOST_ROWS:
+            raise InputError(
+                f"The table has more rows than a sheet holds ({MOST_ROWS:,}).\nUse --wide, keep "
+                "fewer rows with --by, --zone or --year, or write CSV or Parquet."
+            )
+        for values in zip(*(block[name].tolist() for name in block.columns), strict=True):
+            row += 1
+            for column, value in enumerate(values):
+                if not numeric[column]:
+                    if isinstance(value, str):
+                        sheet.write_string(row, column, value)
+                elif isfinite(value):
+                    sheet.write_number(row, column, value)
 
 
 def _head(book: Any, sheet: Any, block: pd.DataFrame, header: Any) -> None:

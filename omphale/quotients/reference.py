@@ -180,9 +180,9 @@ def _size_notices(
     notices = []
     drawn = (trust.profile < 1) & (np.bincount(trust.parents)[trust.parents] > 1)
     if drawn.any():
-        low, high = trust.profile[drawn].min(), trust.profile[drawn].max()
+        low = trust.profile[drawn].min()
         zones = listing(observations.named(drawn))
-        notices.append(notice("small_zones", threshold=threshold, zones=zones, low=low, high=high))
+        notices.append(notice("small_zones", threshold=threshold, zones=zones, low=low))
     around = np.where(drawn, trust.together(people)[trust.parents], people)
     if (alone := around < (threshold or FULL_WEIGHT)).any():
         zones = listing(observations.named(alone))

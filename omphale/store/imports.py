@@ -164,6 +164,12 @@ def log(connection: Connection, source: str, sha256: str, description: str) -> N
     )
 
 
+def has_insee_data(connection: Connection) -> bool:
+    """Whether a file was recognised as Insee's, whose licence asks for credit."""
+    sql = "SELECT 1 FROM imports WHERE starts_with(description, 'Insee') LIMIT 1"
+    return bool(connection.execute(sql).fetchall())
+
+
 def zones(connection: Connection) -> dict[str, tuple[str, str]]:
     """Each known zone's name and level."""
     rows = connection.execute("SELECT zone, name, level FROM zones").fetchall()

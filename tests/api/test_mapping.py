@@ -233,3 +233,8 @@ def test_mistakes_get_their_remedy(france, omphale, tmp_path, monkeypatch, argum
     monkeypatch.chdir(tmp_path)
     assert message in omphale(france, "map", "central", *arguments.split(), status=1).stderr
     assert not list(tmp_path.iterdir())
+
+
+def test_insee_is_credited_for_its_data_only(central, abroad):
+    assert "Insee" in central.map("tfr").content.source
+    assert "Insee" not in abroad.map("population").content.source

@@ -90,7 +90,7 @@ class Mapping(Tables):
         signed, unit = described.signed or question.is_difference, described.unit(lang)
         if question.is_difference and unit.startswith("%"):
             unit = words["points_a_year" if indicator in AVERAGES else "points"]
-        credit = words["source"].format(self.base) if source is None else source
+        credit = words[self.source_key].format(self.base) if source is None else source
         if breaks is None and not question.is_difference:
             breaks = described.breaks
         values = np.array([frame.values for frame in frames.values()])

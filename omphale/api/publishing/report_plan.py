@@ -131,6 +131,7 @@ class Plan:
             any(run.synthetic for run in self.runs),
             self.lang,
             level_words(self.first, self.by, words) if len(self.names) > 1 else "",
+            self.first.source_key,
             **texts,
         )
 

@@ -185,7 +185,8 @@ def _stored_fit(connection: Connection, key: str) -> tuple[Posterior, Sequence[D
 def _notices(
     draws: int, diagnostics: Sequence[Diagnostic], local: Departements | None
 ) -> list[Notice]:
-    notices = [notice("simulated", draws=draws), *(local.notices if local else ())]
+    notices = [notice("simulated", draws=draws), notice("unsure_intervals")]
+    notices += local.notices if local else ()
     if draws < FEW_DRAWS:
         notices.append(notice("few_draws", draws=draws))
     if diverged := sum({row.model: row.divergences for row in diagnostics}.values()):

@@ -61,9 +61,9 @@ PROJECTION_TEXTS: dict[str, tuple[str, str]] = {
     ),
     "small_zones": (
         "Zones under {threshold:,.0f} people are drawn toward their parent: {zones}. They keep "
-        "{low:.0%} to {high:.0%} of their own age profile; `omphale export RUN sources` has each.",
+        "at least {low:.0%} of their own age profile; the table `sources` has each weight.",
         "Les zones de moins de {threshold:,.0f} habitants sont rapprochées de leur zone mère : "
-        "{zones}. Elles gardent de {low:.0%} à {high:.0%} de leur profil par âge.",
+        "{zones}. Elles gardent au moins {low:.0%} de leur profil par âge.",
     ),
     "small_alone": (
         "Under {threshold:,.0f} people, and with no larger zone to lean on, these zones have "

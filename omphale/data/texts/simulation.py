@@ -7,6 +7,12 @@ SIMULATION_TEXTS: dict[str, tuple[str, str]] = {
         "Le total est la France métropolitaine. Les effectifs sont les moyennes de {draws:,} "
         "tirages, dont découlent les indicateurs ; médianes et intervalles sont dans `quantiles`.",
     ),
+    "unsure_intervals": (
+        "Intervals of the mean age at childbearing and of completed fertility rest on a model that "
+        "proved too sure of itself on past data. Do not publish them.",
+        "Les intervalles de l’âge moyen à la maternité et de la descendance finale viennent d’un "
+        "modèle qui s’est montré trop sûr de lui sur le passé. Ne les publiez pas.",
+    ),
     "outside_nation": (
         "These zones follow the nation's draws, but are not in its total: {zones}.",
         "Ces zones suivent les tirages nationaux, mais sont hors du total : {zones}.",

@@ -46,6 +46,10 @@ _PHRASES = {
         "Source: projection from {}, made with the open-source package Omphale.",
         "Source : projection à partir de {}, faite avec le logiciel libre Omphale.",
     ),
+    "source_insee": (
+        "Source: projection from {}, made from Insee's data with the open-source package Omphale.",
+        "Source : projection à partir de {}, sur données Insee, avec le logiciel libre Omphale.",
+    ),
     "ign": ("Outlines: IGN.", "Contours : IGN."),
 }
 

@@ -73,6 +73,7 @@ class Content:
     synthetic: bool
     lang: str = "en"
     level: str = ""  # such as "by département"
+    source_key: str = "source"  # the phrase of the default source line
     title: str | None = None
     source: str | None = None
     layout: Layout | None = None
@@ -91,7 +92,8 @@ class Content:
     @property
     def source_line(self) -> str:
         bases = ", ".join(map(str, sorted({course.base for course in self.courses})))
-        return self.words["source"].format(bases) if self.source is None else printable(self.source)
+        default = self.words[self.source_key].format(bases)
+        return default if self.source is None else printable(self.source)
 
     def label(self, place: int) -> str:
         name, code = printable(self.names[place]), printable(self.codes[place])
