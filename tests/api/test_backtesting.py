@@ -224,3 +224,13 @@ def test_the_command_prints_a_table_and_writes_a_file_and_a_chart(two, omphale, 
 )
 def test_the_command_refuses_an_idle_or_wrong_option(two, omphale, words, message):
     assert message in omphale(two, "backtest", *words, status=2).output
+
+
+@pytest.mark.parametrize("words", [["reference"], ["backtest", "central", "--base", 2019]])
+def test_the_file_is_written_though_the_pipe_closes(small, omphale, tmp_path, monkeypatch, words):
+    def closed(*_, **__):
+        raise SystemExit(0)  # as the command ends when its reader has gone
+
+    monkeypatch.setattr(f"omphale.cli.{words[0]}.show", closed)
+    omphale(small, *words, "-o", tmp_path / "out.csv")
+    assert (tmp_path / "out.csv").stat().st_size
