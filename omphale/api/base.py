@@ -69,6 +69,12 @@ class StudyBase:
         with self.connect() as connection:
             return bool(database.get_meta(connection, "synthetic", False))
 
+    def file_key(self, path: PathLike) -> str:
+        """How a run names a file that it read. One in the study's folder moves with it."""
+        whole = Path(path).resolve()
+        inside = whole.is_relative_to(self.path)
+        return f"file:{whole.relative_to(self.path).as_posix() if inside else whole}"
+
     def runs(self) -> list[Any]:
         """The stored runs, by name."""
         with self.connect() as connection:
@@ -128,9 +134,9 @@ class RunBase:
         changed = []
         for key, digest in self.record.inputs.items():
             kind, _, name = key.partition(":")
-            if (
-                _outside(kind, name) or digest if kind in ("file", "parent") else now.get(key, "")
-            ) != digest:
+            outside = kind in ("file", "parent")
+            found = _outside(self.study.path, kind, name) if outside else now.get(key, "")
+            if found not in (digest, None):
                 changed.append(key.rstrip(":"))
         return changed
 
@@ -161,11 +167,11 @@ def file_digest(path: PathLike) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def _outside(kind: str, name: str) -> str | None:
+def _outside(study: Path, kind: str, name: str) -> str | None:
     """The digest of a file, or of a run of another study; None if it is out of reach."""
     try:
         if kind == "file":
-            return file_digest(name)
+            return file_digest(study / name)
         folder, _, run = name.rpartition("\t")
         with StudyBase(folder).connect() as connection:
             return digests.current(connection).get(f"run:{run}", "deleted")

@@ -81,7 +81,9 @@ class Projection:
         before = after / factor
         target = projected.year + 10
         tfr = control.fertility.at(target).sum() if isinstance(control, Rebased) else after
-        code = "parent_jump" if isinstance(control, Counted) and control.is_parent else "jump"
+        code = "jump"
+        if isinstance(control, Counted):
+            code = "parent_jump" if control.is_parent else "published_jump"
         self._say(
             code, year=projected.year, before=before, after=after, target=target, tfr=f"{tfr:.2f}"
         )

@@ -237,4 +237,5 @@ def test_mistakes_get_their_remedy(france, omphale, tmp_path, monkeypatch, argum
 
 def test_insee_is_credited_for_its_data_only(central, abroad):
     assert "Insee" in central.map("tfr").content.source
-    assert "Insee" not in abroad.map("population").content.source
+    import_squares(abroad)
+    assert "Insee" not in abroad.get_run("plain").map("population").content.source

@@ -83,6 +83,15 @@ def test_a_changed_scenario_file_makes_its_run_stale(small, tmp_path):
     assert run.stale
 
 
+def test_a_moved_study_still_watches_its_own_files(small, tmp_path):
+    (small.path / "mine.toml").write_text("horizon = 2022")
+    small.run(small.path / "mine.toml")
+    moved = Study(small.path.rename(tmp_path / "moved"))
+    assert not moved.get_run("mine").stale
+    (moved.path / "mine.toml").write_text("horizon = 2023")
+    assert moved.get_run("mine").changed_inputs() == ["file:mine.toml"]
+
+
 @pytest.mark.parametrize(
     ("rows", "message"),
     [("eastt,2019,5", "no zone 'eastt'. Did you mean 'east'"), ("east,2019,-5", "negative")],

@@ -72,7 +72,7 @@ class _Gathering:
         self.table = table_of(self.scenario, inputs.nationals)
         self.notices: list[Notice] = [notice("synthetic")] if study.synthetic else []
         self.notices += territory.notices
-        self.used = {f"file:{path}": digest for path, digest in loaded.files.items()}
+        self.used = {study.file_key(path): digest for path, digest in loaded.files.items()}
         self.names = dict(territory.names)
         if only := self.scenario.zones.only:
             kept = {
@@ -182,7 +182,7 @@ class _Gathering:
             refusal=lambda it: ScenarioError(f"{where}: {source} is {it}. Name a table of {kind}."),
         )
         if source not in self.loaded.frames:
-            self.used[f"file:{source}"] = file_digest(source)
+            self.used[self.study.file_key(source)] = file_digest(source)
         self.notices += said
         codes = set(frame["zone"])
         if territory.zoning and codes < set(territory.codes) and codes <= set(territory.members):

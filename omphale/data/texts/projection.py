@@ -149,6 +149,12 @@ PROJECTION_TEXTS: dict[str, tuple[str, str]] = {
     ),
     "in_group": ("Group {group}:", "Groupe {group} :"),
     "likewise_in": ("Likewise in {groups}.", "De même dans {groups}."),
+    "published_jump": (
+        "The workbook's births make fertility jump in {year}, from {before:.2f} to {after:.2f} "
+        'children per woman. To avoid it, set fertility.tfr and calibration.national = "rebased".',
+        "Les naissances publiées font sauter la fécondité en {year}, de {before:.2f} à {after:.2f} "
+        'enfant par femme. Pour l’éviter : fertility.tfr et calibration.national = "rebased".',
+    ),
     "parent_jump": (
         "Calibration on the parent makes fertility jump in {year}, from {before:.2f} to "
         "{after:.2f} children per woman. To avoid it, set fertility.tfr in the parent's scenario.",
