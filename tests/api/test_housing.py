@@ -268,14 +268,8 @@ def test_a_run_turns_stale_with_its_rates_its_plan_and_its_saved_derivation(copy
         copy.import_(pd.DataFrame({"age": ["20+"], "rate": [0.4]}), kind="rates", name=name)
     copy.import_(plan([2025], 200), kind="homes")
     central.derive("heads", years=2020, save="households")
-    expected = [
-        "derivation:households",
-        "homes:zone",
-        "rates:families",
-        "rates:heads",
-        "rates:inside",
-    ]
-    assert sorted(run.changed_inputs()) == expected
+    rates = ["rates:families", "rates:heads", "rates:inside"]
+    assert sorted(run.changed_inputs()) == ["derivation:households", "homes:zone", *rates]
 
 
 @pytest.mark.parametrize(
