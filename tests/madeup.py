@@ -85,6 +85,17 @@ def world(seed=0, zones=ZONES, years=range(2015, 2021), size=4000.0):
     return World(tuple(zones), fertility, mortality, migration, pyramids, births, deaths)
 
 
+def village():
+    """One tiny zone of whole people, with no man over 85 and two years with no birth."""
+    made = world(zones=("village",), size=3)
+    for pyramid in made.pyramids.values():
+        pyramid[:] = pyramid.round()
+        pyramid[:, 1, 86:] = 0
+    for year in (2018, 2019):
+        made.births[year][:] = made.pyramids[year + 1][..., 0] = 0
+    return made
+
+
 def trend(pyramid, first=2015, last=2080, tfr=1.8, progress=0.01, newcomers=5.0):
     """A national projection from a pyramid: mortality falls by `progress` a year."""
     years = range(first, last + 1)

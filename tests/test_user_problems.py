@@ -76,13 +76,7 @@ def test_emigration_empties_a_cohort_past_zero(small, omphale):
 
 @pytest.mark.parametrize("scenario", ["central", UNSMOOTHED])
 def test_empty_cells(tmp_path, scenario):
-    made = madeup.world(zones=("village",), size=3)
-    for pyramid in made.pyramids.values():
-        pyramid[:] = pyramid.round()
-        pyramid[:, 1, 86:] = 0
-    for year in (2018, 2019):
-        made.births[year][:] = made.pyramids[year + 1][..., 0] = 0
-    run = madeup.study(tmp_path, made).run(scenario)
+    run = madeup.study(tmp_path, madeup.village()).run(scenario)
     assert np.isfinite(run.quotients()["value"]).all()
     assert np.isfinite(run.indicators()[["tfr", "life_expectancy_m"]]).all(axis=None)
     assert "small_alone" in codes(run)

@@ -69,31 +69,24 @@ class Banded:
         people = self._latest[1] if self._latest and known else population.sum(axis=(1, 2))
         turned = by_column(population)
         totals = totals_of(self.plan, year, turned, push, anchored)
-        given = (self, year, turned, people, totals, push)
-        done = _Year(*given)
+        work = partial(_Year, self, year, turned, people, totals, push)
+        done = work()
         following, adjustment = adjusted(done.following, totals, done.unabsorbed)
         migration, deaths, left, floored = done.sums
         self._latest = (following, left) if following is done.following else None
         sums = Sums(people, done.born, deaths, migration, floored)
-        cells = partial(_again, *given)
+        cells = partial(_again, work, turned.shape)
         return Projected(year, turned, sums, adjustment, following, done.trace, cells)
 
     def each_lane(self, work: Callable[[list[Band]], _Result]) -> list[_Result]:
         return in_threads(work, self.lanes) if self.threaded else list(map(work, self.lanes))
 
 
-def _again(
-    engine: Banded,
-    year: int,
-    population: Array,
-    people: Array,
-    totals: Totals | None,
-    push: Push | None,
-) -> tuple[Cells, Array]:
+def _again(work: Callable[[Cells], object], shape: tuple[int, ...]) -> tuple[Cells, Array]:
     """Most years' cells are never read. Working a year out twice costs less than keeping all."""
-    births = np.zeros((len(population), AGES), order="F")
-    cells = Cells(births, *(np.empty(population.shape, order="F") for _ in range(3)))
-    _Year(engine, year, population, people, totals, push, cells)
+    births = np.zeros((shape[0], AGES), order="F")
+    cells = Cells(births, *(np.empty(shape, order="F") for _ in range(3)))
+    work(cells)
     return cells, cells.quotients
 
 

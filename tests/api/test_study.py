@@ -45,13 +45,7 @@ def test_pyramids_births_and_deaths_of_any_country_are_enough(tmp_path, omphale)
 
 
 def test_a_village_with_empty_cells_stays_finite(tmp_path):
-    made = madeup.world(zones=("village",), size=3)
-    for pyramid in made.pyramids.values():
-        pyramid[:] = pyramid.round()
-        pyramid[:, 1, 86:] = 0
-    for year in (2018, 2019):
-        made.births[year][:] = made.pyramids[year + 1][..., 0] = 0
-    study = madeup.study(tmp_path, made)
+    study = madeup.study(tmp_path, madeup.village())
     for scenario in ("central", {"migration": {"smoothing": "none"}}):
         run = study.run(scenario)
         assert np.isfinite(run.quotients()["value"]).all()

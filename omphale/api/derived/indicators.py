@@ -11,7 +11,7 @@ from omphale.analysis.schooling import LEVELS
 from omphale.api.derived import recipes
 from omphale.api.derived.derivation import Derivation, rows_in
 from omphale.api.selection import Selection, YearsLike, ZonesLike
-from omphale.api.simulation.uncertainty import DECLINE, MEASURED, Uncertainty
+from omphale.api.simulation.uncertainty import DECLINE, MEASURED, Uncertainty, check_levels
 from omphale.data.notices import Notice
 from omphale.demography.catalogue import INDICATORS, Indicator
 from omphale.demography.conventions import Array
@@ -102,8 +102,8 @@ class DerivedIndicators(Uncertainty):
             asked = None if indicators is None else names
             return own(by, zones, years, indicators=asked, levels=wanted, **replay)
         selections, chosen = self._with_nation(by, zones), self.stored_years(years)
-        if wanted is not None and not (wanted and wanted[0] > 0 and wanted[-1] < 1):
-            raise InputError(f"Quantiles cannot be at {wanted}. Give levels between 0 and 1.")
+        if wanted is not None:
+            check_levels(wanted)
         parts = [
             made.quantiles(selection, chosen, its, wanted, **replay)
             for made, its in self._derivations(names, selections)

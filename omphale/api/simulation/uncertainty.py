@@ -65,8 +65,7 @@ class Uncertainty(Tables):
 
         chosen, names = self.stored_years(years), _names(indicators)
         wanted = tally.LEVELS if levels is None else tuple(sorted(set(levels)))
-        if not wanted or not all(0 < level < 1 for level in wanted):
-            raise InputError(f"Quantiles cannot be at {list(wanted)}. Give levels between 0 and 1.")
+        check_levels(wanted)
         places, parts = np.array(chosen) - self.base, []
         for selection in self._with_nation(by, zones):
             stored = self._stored("quantiles", selection, 2)
@@ -261,6 +260,11 @@ class Uncertainty(Tables):
 def declined(population: Array) -> Array:
     """From `(year, ..., draw)`: in how many draws each year is below the first."""
     return (population < population[0]).sum(axis=-1).astype(float)
+
+
+def check_levels(levels: Sequence[float]) -> None:
+    if not levels or not all(0 < level < 1 for level in levels):
+        raise InputError(f"Quantiles cannot be at {list(levels)}. Give levels between 0 and 1.")
 
 
 def _names(indicators: str | Iterable[str] | None) -> list[str]:

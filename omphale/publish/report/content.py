@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from omphale.data.notices import Notice
+from omphale.demography import age_groups
 from omphale.demography.catalogue import Indicator
 from omphale.demography.conventions import Array
 from omphale.publish.numbers import printable
@@ -44,8 +44,7 @@ class Course:
 
     @property
     def age_labels(self) -> list[str]:
-        closed = [str(a) if b == a + 1 else f"{a}-{b - 1}" for a, b in pairwise(self.ages)]
-        return [*closed, f"{self.ages[-1]}+"]
+        return age_groups.labels(self.ages)
 
     def has(self, place: int) -> bool:
         return bool(np.isfinite(self.totals["population"][place, 0]))
